@@ -1,0 +1,13 @@
+// Command deputy runs the demo, chats from a terminal, and holds the
+// operator's tools.
+package main
+
+import "example.com/deputy/internal/cli"
+
+// commands has one field for each subcommand, whose type has its own file.
+type commands struct {
+}
+
+func main() {
+	cli.Main("deputy", "A chat assistant that acts with exactly your permissions.", &commands{})
+}

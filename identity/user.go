@@ -1,0 +1,53 @@
+// Package identity describes the person on whose behalf a request is made.
+// Verifiers produce a [User]; the broker and MCP tools consume one.
+package identity
+
+import (
+	"slices"
+	"time"
+)
+
+// User is what a verified token says about a person, and about the agent that
+// acts for them. Its slices may be shared between requests: do not change them.
+type User struct {
+	// Issuer and Subject identify the user. Names can change hands, so nothing
+	// is owned by one; see [User.ID].
+	Issuer  string
+	Subject string
+
+	// Username is the name to show. It falls back to Subject.
+	Username string
+	Name     string
+	Email    string
+
+	Roles         []string
+	Groups        []string
+	Organizations []string
+
+	// ClientID is the OAuth client that the token was issued to.
+	ClientID string
+	// Agent is the client that acts for the user: the token's act.sub
+	// (RFC 8693, section 4.1), or else ClientID.
+	Agent string
+	// Actors is the token's chain of act claims, the current actor first.
+	Actors []string
+
+	// Scopes and Audience are those of Token.
+	Scopes   []string
+	Audience []string
+
+	// Token is the access token that proved all this, good until Expiry.
+	Token  Secret
+	Expiry time.Time
+	// IDToken is set only for a user who signed in through a browser.
+	IDToken Secret
+}
+
+// ID returns a stable key for the user, unique across issuers. An issuer is a
+// URL, which has no spaces, so two users cannot share one.
+func (u User) ID() string { return u.Issuer + " " + u.Subject }
+
+// HasRole reports whether the user has at least one of roles.
+func (u User) HasRole(roles ...string) bool {
+	return slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(u.Roles, role) })
+}

@@ -1,0 +1,75 @@
+// Package cli gives every command the same manners: --help, --version,
+// DEPUTY_* variables, signals and exit codes.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// Version is set by the linker.
+var Version = "dev"
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+// Usage marks err as a mistake in the flags or the config, which exits with 2.
+// It returns nil for nil.
+func Usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+// Main parses the command line into command, a kong grammar, calls its Run
+// method and exits. Run may take a context, which SIGINT and SIGTERM cancel.
+func Main(name, description string, command any) {
+	err := run(name, description, command)
+	if err == nil {
+		return
+	}
+	fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+	if _, ok := errors.AsType[usageError](err); ok {
+		os.Exit(exitUsage)
+	}
+	os.Exit(exitFailure)
+}
+
+func run(name, description string, command any) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+
+	var common struct {
+		Version kong.VersionFlag `help:"Print the version."`
+	}
+	parser, err := kong.New(command,
+		kong.Name(name),
+		kong.Description(description),
+		kong.Embed(&common),
+		kong.Vars{"version": name + " " + Version},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+	)
+	if err != nil {
+		return err
+	}
+	parsed, err := parser.Parse(os.Args[1:])
+	if err != nil {
+		return Usage(fmt.Errorf("%w (see --help)", err))
+	}
+	return parsed.Run()
+}

@@ -1,0 +1,84 @@
+package orchestrator
+
+import (
+	"encoding/json"
+
+	"example.com/deputy/broker"
+)
+
+// Server is an MCP server as the router sees it.
+type Server struct {
+	Name        string
+	Description string
+	// Scopes may be empty. Otherwise the first is always asked for.
+	Scopes   []broker.Scope
+	Approval ApprovalMode
+}
+
+// ApprovalMode says when the user is asked before a call.
+type ApprovalMode string
+
+// The approval modes. The zero value acts as ApproveAuto.
+const (
+	ApproveAuto   ApprovalMode = "auto"   // before a call that is destructive or goes beyond the route
+	ApproveWrites ApprovalMode = "writes" // before every other write as well
+	ApproveNever  ApprovalMode = "never"  // never; what goes beyond the route is refused
+)
+
+// Tool is one tool of one server.
+type Tool struct {
+	Server      string
+	Name        string
+	Title       string
+	Description string
+	InputSchema json.RawMessage
+	// ReadOnly and Destructive follow the server's annotations and the
+	// operator's settings. A tool with neither is a destructive write.
+	ReadOnly    bool
+	Destructive bool
+	// Scopes (all of them) and Roles (any of them) are what the server says
+	// that a call needs. Most servers say nothing.
+	Scopes []string
+	Roles  []string
+	// Definition is the tool as the server listed it.
+	Definition json.RawMessage
+}
+
+// Call is a model's wish to run a tool. Nothing in it has been checked.
+type Call struct {
+	ID string
+	// Server is empty if the model named a tool that it was not offered.
+	Server string
+	Tool   string
+	// Arguments is what the model wrote, which should be a JSON object.
+	Arguments string
+	// Extra is JSON that the model's provider wants back with the call.
+	Extra json.RawMessage
+}
+
+// CallStatus says how a call ended.
+type CallStatus string
+
+// The ways in which a call ends.
+const (
+	CallOK       CallStatus = "ok"
+	CallError    CallStatus = "error"    // the tool failed, or was not reached
+	CallDenied   CallStatus = "denied"   // the provider, the server or Deputy refused it
+	CallDeclined CallStatus = "declined" // the user did not approve it
+	CallUnknown  CallStatus = "unknown"  // a write was sent and no answer came
+)
+
+// Result is the end of a call.
+type Result struct {
+	Status CallStatus
+	// Text is the result's content, with placeholders for what is not text.
+	Text string
+	// Structured is its structured content, byte for byte, if it has any.
+	Structured json.RawMessage
+	// Reason is a sentence that explains any status but CallOK.
+	Reason string
+	// MissingScopes are those of a server's insufficient_scope challenge.
+	MissingScopes []string
+	// Raw is the server's whole result, where it gave one.
+	Raw json.RawMessage
+}
