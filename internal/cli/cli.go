@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"example.com/deputy/internal/settings"
 )
 
 // Version is set by the linker.
@@ -66,6 +68,9 @@ func run(name, description string, command any) error {
 	)
 	if err != nil {
 		return err
+	}
+	if err := settings.ExportDotEnv(); err != nil {
+		return Usage(err)
 	}
 	parsed, err := parser.Parse(os.Args[1:])
 	if err != nil {
