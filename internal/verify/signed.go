@@ -1,0 +1,77 @@
+package verify
+
+import (
+	"context"
+	"encoding/json"
+	"strings"
+
+	"github.com/go-jose/go-jose/v4"
+)
+
+// algorithms has no HMAC, which would turn a public key into a shared secret.
+var algorithms = []jose.SignatureAlgorithm{
+	jose.RS256, jose.RS384, jose.RS512,
+	jose.PS256, jose.PS384, jose.PS512,
+	jose.ES256, jose.ES384, jose.ES512,
+	jose.EdDSA,
+}
+
+// signedToken is a token that passed, with the keys that it was checked against.
+type signedToken struct {
+	Token
+	keys *keySet
+}
+
+// verifySigned checks a JWT once and then remembers it, until it expires or the
+// provider's keys are fetched again, which may have withdrawn its key.
+func (v *Verifier) verifySigned(ctx context.Context, token string) (Token, error) {
+	if known, ok := v.verified.GetIfPresent(token); ok {
+		if known.keys == v.keys.current(ctx) && v.config.Now().Before(known.User.Expiry) {
+			return known.Token, nil
+		}
+		v.verified.Invalidate(token)
+	}
+	token = strings.Clone(token) // The cache must not pin the buffer that it was cut from.
+	checked, err := v.checkSigned(ctx, token)
+	if err != nil {
+		return Token{}, err
+	}
+	v.verified.Set(token, checked)
+	return checked.Token, nil
+}
+
+func (v *Verifier) checkSigned(ctx context.Context, token string) (signedToken, error) {
+	header, claims, signature := parse(token)
+	if signature == nil {
+		return signedToken{}, invalid("it is not a JWT with an RSA, ECDSA or EdDSA signature")
+	}
+	// A stranger's token is turned away before it can cause a fetch of the keys.
+	if !sameURL(text(claims["iss"]), v.config.Issuer) {
+		return signedToken{}, invalid("it was not issued by %s", v.config.Issuer)
+	}
+	keys, err := v.keys.holding(ctx, header.KeyID)
+	if err != nil {
+		return signedToken{}, err
+	}
+	if !keys.signed(signature, header) {
+		return signedToken{}, invalid("its signature is wrong")
+	}
+	if !isAccessToken(text(header.ExtraHeaders[jose.HeaderType]), claims) {
+		return signedToken{}, invalid("it is not an access token")
+	}
+	accepted, err := v.accept(token, claims)
+	return signedToken{accepted, keys}, err
+}
+
+// parse reads a JWT and checks nothing. The signature is nil if it is not one.
+func parse(token string) (jose.Header, map[string]any, *jose.JSONWebSignature) {
+	signature, err := jose.ParseSignedCompact(token, algorithms)
+	if err != nil {
+		return jose.Header{}, nil, nil
+	}
+	var claims map[string]any
+	if json.Unmarshal(signature.UnsafePayloadWithoutVerification(), &claims) != nil {
+		return jose.Header{}, nil, nil
+	}
+	return signature.Signatures[0].Header, claims, signature
+}
