@@ -1,0 +1,86 @@
+package sqldb
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"io/fs"
+
+	"github.com/pressly/goose/v3"
+)
+
+const versionTableSuffix = "_migrations"
+
+// Migrate brings one component's tables up to date. files holds goose
+// migrations (0001_name.sql), at its top or in a folder called migrations.
+// Each component has its own version, so several can share a database.
+//
+// Replicas may call it at the same moment. A database that a newer release has
+// migrated is left as it is, and the error wraps [ErrNewer].
+func (db *DB) Migrate(ctx context.Context, component string, files fs.FS) (err error) {
+	if _, missing := fs.Stat(files, "migrations"); missing == nil {
+		if files, err = fs.Sub(files, "migrations"); err != nil {
+			return err
+		}
+	}
+	if db.postgres {
+		err = db.migratePostgres(ctx, component, files)
+	} else {
+		err = db.migrateSQLite(ctx, component, files)
+	}
+	if err != nil {
+		return fmt.Errorf("preparing the %s tables: %w", component, explain(err))
+	}
+	return nil
+}
+
+// migratePostgres holds a lock on one connection while goose uses another.
+// goose's own lock is polled, which would add seconds to a replica's start.
+func (db *DB) migratePostgres(ctx context.Context, component string, files fs.FS) error {
+	tx, err := db.pool.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback() //nolint:errcheck // It only lets go of the lock.
+	if err := (&Tx{db: db, ctx: ctx, conn: tx}).Lock("migrations"); err != nil {
+		return err
+	}
+	return migrate(ctx, goose.DialectPostgres, db.pool, component, files)
+}
+
+func (db *DB) migrateSQLite(ctx context.Context, component string, files fs.FS) error {
+	if db.writer == nil {
+		return errReadOnly
+	}
+	pool, err := sqlitePool(db.path, writeOptions, 1)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	// Of two processes that start on one file, one fails on a table that the
+	// other has just made. Its next try finds that step done.
+	for range 5 {
+		if err = migrate(ctx, goose.DialectSQLite3, pool, component, files); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+func migrate(ctx context.Context, dialect goose.Dialect, pool *sql.DB, component string, files fs.FS) error {
+	provider, err := goose.NewProvider(dialect, pool, files,
+		goose.WithTableName(component+versionTableSuffix), goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return err
+	}
+	current, known, err := provider.GetVersions(ctx)
+	switch {
+	case err != nil:
+		return err
+	case current > known:
+		return fmt.Errorf("%w (version %d; this release knows %d): upgrade Deputy, or restore a backup", ErrNewer, current, known)
+	case current < known:
+		_, err = provider.Up(ctx)
+	}
+	return err
+}

@@ -1,0 +1,112 @@
+// Package sqldb puts SQLite and PostgreSQL behind one type, so that each store
+// is written once.
+//
+// Queries use ? placeholders and the SQL that both engines share: TEXT, BIGINT
+// and BYTEA columns, times as Unix milliseconds, ON CONFLICT and RETURNING. The
+// drivers prepare each statement once per connection.
+package sqldb
+
+import (
+	"context"
+	"database/sql"
+	"strings"
+	"sync"
+)
+
+// DB is an open database. It is safe for concurrent use.
+type DB struct {
+	pool     *sql.DB
+	postgres bool
+	// path and writer are set for SQLite only; a read-only DB has no writer.
+	path   string
+	writer *writer
+	// numbered caches each query's PostgreSQL spelling.
+	numbered sync.Map
+}
+
+// IsPostgres reports whether location is a PostgreSQL URL and not a file.
+func IsPostgres(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// Open opens a postgres:// URL or a SQLite file. A missing file is created,
+// with its folder, for the owner's eyes only.
+func Open(ctx context.Context, location string) (*DB, error) {
+	return open(ctx, location, false)
+}
+
+// OpenReadOnly opens a database that must exist, and cannot change it.
+func OpenReadOnly(ctx context.Context, location string) (*DB, error) {
+	return open(ctx, location, true)
+}
+
+func open(ctx context.Context, location string, readOnly bool) (*DB, error) {
+	if IsPostgres(location) {
+		return openPostgres(ctx, location, readOnly)
+	}
+	return openSQLite(ctx, location, readOnly)
+}
+
+// Close waits for the writes that have begun, then closes every connection.
+func (db *DB) Close() error {
+	// SQLite folds its log into the file when the last connection closes, if
+	// that one may write: so the readers go first.
+	err := db.pool.Close()
+	if db.writer != nil {
+		return db.writer.close()
+	}
+	return err
+}
+
+// Ping reports whether the database answers.
+func (db *DB) Ping(ctx context.Context) error { return db.pool.PingContext(ctx) }
+
+// Query reads from the pool. It sees every Write that has returned. Do not
+// call it inside a Write, where it could wait for ever for a connection.
+func (db *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	rows, err := db.pool.QueryContext(db.readContext(ctx), db.spell(query), cleaned(args)...)
+	return rows, explain(err)
+}
+
+// QueryRow is Query for one row. Scan returns [sql.ErrNoRows] if there is none.
+func (db *DB) QueryRow(ctx context.Context, query string, args ...any) Row {
+	return Row{row: db.pool.QueryRowContext(db.readContext(ctx), db.spell(query), cleaned(args)...)}
+}
+
+// readContext spares SQLite's driver the goroutine per row that it starts to
+// watch a context. A local read waits on no network, so it needs no deadline.
+func (db *DB) readContext(ctx context.Context) context.Context {
+	if db.postgres || ctx.Err() != nil {
+		return ctx
+	}
+	return context.Background()
+}
+
+// Exec is a Write of one statement. It returns the number of rows changed.
+func (db *DB) Exec(ctx context.Context, query string, args ...any) (changed int64, err error) {
+	err = db.Write(ctx, func(tx *Tx) error {
+		changed, err = tx.Exec(query, args...)
+		return err
+	})
+	return changed, err
+}
+
+// Write runs fn in a transaction, which is durable when Write returns nil. If
+// fn or any of its statements fails, none of it is kept.
+//
+// Once fn has begun, cancelling ctx does not stop it, so the caller learns what
+// became of the write. On SQLite writes run one at a time and share commits:
+// fn must be quick, and must not use db. On PostgreSQL they run side by side,
+// at READ COMMITTED; see [Tx.Lock].
+func (db *DB) Write(ctx context.Context, fn func(tx *Tx) error) error {
+	switch {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case db.postgres:
+		return explain(db.writePostgres(ctx, fn))
+	case db.writer == nil:
+		return errReadOnly
+	default:
+		return explain(db.writer.write(ctx, fn))
+	}
+}
