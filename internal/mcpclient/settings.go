@@ -28,7 +28,7 @@ type Server struct {
 	Args    []string                   `yaml:"args" help:"The command's arguments."`
 	Env     map[string]identity.Secret `yaml:"env" help:"The command's whole environment. It inherits nothing, not even PATH."`
 
-	Transport       string        `yaml:"transport" help:"http (Streamable HTTP), sse (the older HTTP+SSE) or stdio. By default stdio for a command, sse for a url that ends in /sse, and otherwise http."`
+	Transport       string        `yaml:"transport" enum:"http,sse,stdio" help:"http (Streamable HTTP), sse (the older HTTP+SSE) or stdio. By default stdio for a command, sse for a url that ends in /sse, and otherwise http."`
 	ProtocolVersion string        `yaml:"protocol_version" help:"Pins the MCP revision, such as 2025-06-18. By default the newest that the server speaks."`
 	Timeout         time.Duration `yaml:"timeout" help:"How long one request to this server may take. By default limits.tool_timeout."`
 
@@ -43,10 +43,10 @@ func (s Server) Validate() error {
 		return err
 	}
 	if s.ProtocolVersion != "" && !slices.Contains(mcp.ValidProtocolVersions, s.ProtocolVersion) {
-		return fmt.Errorf("protocol_version %q is not one of %s", s.ProtocolVersion, strings.Join(mcp.ValidProtocolVersions, ", "))
+		return fmt.Errorf("protocol_version: %q is not one of %s", s.ProtocolVersion, strings.Join(mcp.ValidProtocolVersions, ", "))
 	}
 	if s.Timeout < 0 {
-		return errors.New("timeout must not be negative")
+		return errors.New("timeout: must not be negative")
 	}
 	return nil
 }
@@ -58,23 +58,23 @@ func (s Server) validateAddress() error {
 	case s.URL != "" && s.Command != "":
 		return errors.New("a server has a url or a command, not both")
 	case kind != transportHTTP && kind != transportSSE && kind != transportStdio:
-		return fmt.Errorf("transport %q is not one of http, sse, stdio", kind)
+		return fmt.Errorf("transport: %q is not one of http, sse, stdio", kind)
 	case s.Command != "" && kind != transportStdio:
-		return fmt.Errorf("transport %s needs a url, not a command", kind)
+		return fmt.Errorf("transport: %s needs a url, not a command", kind)
 	case s.Command != "":
 		return nil
 	case kind == transportStdio:
-		return errors.New("transport stdio needs a command, not a url")
+		return errors.New("transport: stdio needs a command, not a url")
 	case len(s.Args) > 0 || len(s.Env) > 0:
 		return errors.New("args and env go with a command, not a url")
 	}
 	// The URL is left out of these messages because it may hold a key.
 	u, err := url.Parse(s.URL)
 	if err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
-		return errors.New("url must be an http:// or https:// address, such as http://127.0.0.1:9000/mcp")
+		return errors.New("url: must be an http:// or https:// address, such as http://127.0.0.1:9000/mcp")
 	}
 	if u.User != nil {
-		return errors.New("url must not hold a user name or password: use auth.method basic")
+		return errors.New("url: must not hold a user name or password: use auth.method basic")
 	}
 	return nil
 }

@@ -1,0 +1,111 @@
+package mcpclient
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"regexp"
+	"strings"
+
+	"github.com/mark3labs/mcp-go/mcp"
+)
+
+// answerError is a server's no: an HTTP status, a JSON-RPC error, or both.
+type answerError struct {
+	status        int
+	rpc           mcp.JSONRPCErrorDetails
+	text          string
+	lacksScope    bool
+	missingScopes []string
+}
+
+func (e *answerError) Error() string {
+	return fmt.Sprintf("HTTP status %d, JSON-RPC code %d", e.status, e.rpc.Code)
+}
+
+func codeOf(err error) int {
+	if answer, ok := errors.AsType[*answerError](err); ok {
+		return answer.rpc.Code
+	}
+	return 0
+}
+
+// readAnswer consumes a response whose status is not 2xx.
+func readAnswer(a *attempt, response *http.Response) *answerError {
+	defer response.Body.Close()
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorBytes)) // The status stands without its body.
+	e := &answerError{status: response.StatusCode}
+	e.readBody(a.redactResult(body))
+
+	params := challengeParams(response.Header)
+	e.text = cmp.Or(e.text, params["error_description"])
+	if e.status == http.StatusForbidden && params["error"] == "insufficient_scope" {
+		e.lacksScope, e.missingScopes = true, strings.Fields(a.redact(params["scope"]))
+	}
+	return e
+}
+
+// readBody finds the message in a JSON-RPC error, an OAuth error, a problem
+// document or plain text. An HTML page has none.
+func (e *answerError) readBody(body []byte) {
+	var fields struct {
+		Error       json.RawMessage `json:"error"`
+		Description string          `json:"error_description"`
+		Message     string          `json:"message"`
+		Detail      string          `json:"detail"`
+	}
+	if json.Unmarshal(body, &fields) != nil {
+		if text := strings.TrimSpace(string(body)); !strings.HasPrefix(text, "<") {
+			e.text = text
+		}
+		return
+	}
+	var code string
+	if json.Unmarshal(fields.Error, &e.rpc) != nil {
+		_ = json.Unmarshal(fields.Error, &code) // It may be neither.
+	}
+	e.text = cmp.Or(e.rpc.Message, fields.Description, fields.Message, fields.Detail, code)
+}
+
+// authParam matches one name=value of a challenge (RFC 9110, section 11.2).
+var authParam = regexp.MustCompile(`([\w-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,"]+))`)
+
+var unescaper = strings.NewReplacer(`\"`, `"`, `\\`, `\`)
+
+// challengeParams returns the first value of each parameter of any challenge.
+func challengeParams(header http.Header) map[string]string {
+	params := map[string]string{}
+	for _, match := range authParam.FindAllStringSubmatch(strings.Join(header.Values("WWW-Authenticate"), ", "), -1) {
+		name := strings.ToLower(match[1])
+		params[name] = cmp.Or(params[name], unescaper.Replace(match[2]), match[3])
+	}
+	return params
+}
+
+// describe completes the sentence "The server NAME ...".
+func (e *answerError) describe(a *attempt) string {
+	var what string
+	switch {
+	case e.status == 0:
+		what = "reported an error"
+	case e.lacksScope && len(e.missingScopes) > 0:
+		return "needs the scope " + clip(strings.Join(e.missingScopes, " ")) + " for this"
+	case e.status == http.StatusUnauthorized:
+		what = "did not accept the credential"
+	case e.status == http.StatusForbidden:
+		what = "refused"
+	case e.status/100 == 3:
+		return fmt.Sprintf("answered with a redirect (HTTP %d), so its url setting needs the final address", e.status)
+	case e.rpc.Code == 0 && (e.status == http.StatusNotFound || e.status == http.StatusMethodNotAllowed):
+		return fmt.Sprintf("answered HTTP %d, so check its url and transport settings", e.status)
+	default:
+		what = fmt.Sprintf("answered HTTP %d", e.status)
+	}
+	if text := clip(a.redact(cmp.Or(e.text, e.rpc.Message))); text != "" {
+		return what + ": " + text
+	}
+	return what
+}

@@ -1,0 +1,80 @@
+package mcpclient
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/broker"
+	"example.com/deputy/orchestrator"
+)
+
+// Call runs a tool that [Client.Tools] gave, with arguments passed on digit for
+// digit. Ending ctx cancels the request at the server.
+//
+// A write is sent again only after an answer which proves that it did not run.
+// If it was sent and no clear answer came, its status is CallUnknown.
+func (c *Client) Call(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, arguments json.RawMessage) orchestrator.Result {
+	l, failure := c.link(grant)
+	if failure != nil {
+		return failure.Result()
+	}
+	if arguments = bytes.TrimSpace(arguments); len(arguments) == 0 || string(arguments) == "null" {
+		arguments = json.RawMessage("{}")
+	}
+	switch {
+	case tool.Server != grant.Server || !l.server.offers(tool.Name):
+		return denied("The tool %s is not offered on the server %s.", clip(tool.Name), l.name)
+	case grant.ReadOnly && !tool.ReadOnly:
+		return denied("The tool %s makes changes, and access to the server %s is read-only.", clip(tool.Name), l.name)
+	case arguments[0] != '{' || !json.Valid(arguments):
+		return orchestrator.Result{Status: orchestrator.CallError, Reason: "The arguments are not a JSON object."}
+	}
+
+	ctx, cancel := l.server.bound(ctx)
+	defer cancel()
+	raw, failure := l.request(ctx, grant, request{
+		method: mcp.MethodToolsCall,
+		params: map[string]any{"name": tool.Name, "arguments": arguments},
+		name:   tool.Name,
+		header: argumentHeaders(tool, arguments),
+		write:  !tool.ReadOnly,
+	})
+	if failure != nil {
+		return failure.Result()
+	}
+	return readResult(tool, raw)
+}
+
+func denied(format string, args ...any) orchestrator.Result {
+	return orchestrator.Result{Status: orchestrator.CallDenied, Reason: fmt.Sprintf(format, args...)}
+}
+
+// Result returns the end of a tool call that failed with e.
+func (e *Error) Result() orchestrator.Result {
+	switch {
+	case e.MayHaveRun:
+		return orchestrator.Result{Status: orchestrator.CallUnknown, Reason: e.message + mayHaveRun}
+	case e.Denied():
+		return orchestrator.Result{Status: orchestrator.CallDenied, Reason: e.message, MissingScopes: e.MissingScopes}
+	}
+	return orchestrator.Result{Status: orchestrator.CallError, Reason: e.message}
+}
+
+const mayHaveRun = " The change may or may not have been made, so check before trying again."
+
+func argumentHeaders(tool orchestrator.Tool, arguments json.RawMessage) http.Header {
+	if !mirrorsArguments(tool) {
+		return nil
+	}
+	header := http.Header{}
+	params := fmt.Appendf(nil, `{"arguments":%s}`, arguments)
+	for name, value := range mcp.GenerateParamHeaders(&mcp.Tool{RawInputSchema: tool.InputSchema}, params) {
+		header.Set(name, value)
+	}
+	return header
+}

@@ -1,0 +1,158 @@
+package mcpclient
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strings"
+	"sync/atomic"
+
+	"github.com/mark3labs/mcp-go/client/transport"
+)
+
+const (
+	maxRedirects  = 3
+	maxErrorBytes = 64 << 10
+)
+
+func (s *session) openHTTP() error {
+	t, err := transport.NewStreamableHTTP(s.link.server.URL,
+		transport.WithHTTPBasicClient(&http.Client{Transport: roundTripFunc(s.link.roundTrip)}),
+		transport.WithHTTPMaxMessageBytes(MaxMessageBytes),
+		transport.WithHTTPLogger(quiet))
+	if err != nil {
+		return err
+	}
+	t.SetNotificationHandler(s.onNotification)
+	t.SetRequestHandler(s.onRequest)
+	s.transport = t
+	return nil
+}
+
+type roundTripFunc func(*http.Request) (*http.Response, error)
+
+func (f roundTripFunc) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
+
+// roundTrip carries mcp-go's requests. Any status but 2xx becomes an
+// *answerError, because mcp-go would drop its challenge, and http.Client
+// would follow a redirect anywhere with the credential.
+func (l *link) roundTrip(r *http.Request) (*http.Response, error) {
+	a := attemptOf(r.Context())
+	if a == nil { // mcp-go ends a session without a caller's context.
+		a = &attempt{grant: l.latestGrant(), farewell: true}
+	}
+	response, err := l.exchange(a, r)
+	if err != nil {
+		return nil, err
+	}
+	if response.StatusCode/100 != 2 {
+		return nil, readAnswer(a, response)
+	}
+	if r.Method == http.MethodPost {
+		a.accepted.Store(true)
+	}
+	if contentType := response.Header.Get("Content-Type"); response.ContentLength < 0 && strings.HasPrefix(contentType, "application/json") {
+		return response, readAhead(response)
+	}
+	return response, nil
+}
+
+// readAhead reads a chunked body to its end. mcp-go stops at the last brace,
+// which costs the connection.
+func readAhead(response *http.Response) error {
+	defer response.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(response.Body, MaxMessageBytes+1))
+	response.Body = io.NopCloser(bytes.NewReader(body))
+	return err
+}
+
+// exchange sends r with the attempt's credential. A redirect is followed only
+// within the origin and with the method kept, as from /mcp to /mcp/. It is
+// remembered, so a write, which is never sent twice, does not meet it.
+func (l *link) exchange(a *attempt, r *http.Request) (*http.Response, error) {
+	signer := a.grant.Transport(roundTripFunc(func(signed *http.Request) (*http.Response, error) {
+		a.learnSecrets(r.Header, signed.Header)
+		return a.deliver(l.client.options.Transport, signed)
+	}))
+	remember := l.server.Transport == transportHTTP
+	target := l.moved.Load()
+	for hops := 0; ; hops++ {
+		next, err := retarget(r, target, hops > 0)
+		if err != nil {
+			return nil, err
+		}
+		response, err := signer.RoundTrip(next)
+		if err != nil {
+			return nil, err
+		}
+		if target = redirectTarget(next, response); target == nil || a.write || hops == maxRedirects {
+			return response, nil
+		}
+		response.Body.Close()
+		if remember {
+			l.moved.Store(target)
+		}
+	}
+}
+
+func retarget(r *http.Request, target *url.URL, rewind bool) (next *http.Request, err error) {
+	if target == nil {
+		return r, nil
+	}
+	next = r.WithContext(r.Context())
+	next.URL = target
+	if rewind && r.GetBody != nil {
+		next.Body, err = r.GetBody()
+	}
+	return next, err
+}
+
+func redirectTarget(r *http.Request, response *http.Response) *url.URL {
+	if response.StatusCode != http.StatusTemporaryRedirect && response.StatusCode != http.StatusPermanentRedirect {
+		return nil
+	}
+	target, err := r.URL.Parse(response.Header.Get("Location"))
+	if err != nil || target.Scheme != r.URL.Scheme || target.Host != r.URL.Host {
+		return nil
+	}
+	return target
+}
+
+// deliver sits below the grant's transport, where each try is seen, and keeps
+// a.sent true unless the server provably did not act. net/http adds no risk: it
+// repeats a POST only if it has an Idempotency-Key or nothing was written.
+func (a *attempt) deliver(base http.RoundTripper, r *http.Request) (*http.Response, error) {
+	var dialed, connected atomic.Bool
+	if a.write {
+		r = r.WithContext(httptrace.WithClientTrace(r.Context(), &httptrace.ClientTrace{
+			GetConn: func(string) { dialed.Store(true) },
+			GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+		}))
+	}
+
+	a.sent.Store(true)
+	response, err := base.RoundTrip(r)
+	if err != nil {
+		if dialed.Load() && !connected.Load() && !a.accepted.Load() {
+			a.sent.Store(false)
+		}
+		return nil, &networkError{err}
+	}
+	if refused(response.StatusCode) && !a.accepted.Load() {
+		a.sent.Store(false)
+	}
+	if a.farewell && response.StatusCode == http.StatusUnauthorized {
+		response.Body.Close()
+		return nil, errors.New("the credential has lapsed")
+	}
+	return response, nil
+}
+
+// refused reports whether a status says that the request was turned away. 408
+// and nginx's 499 are about timing, and may come after the work was done.
+func refused(status int) bool {
+	return status/100 == 4 && status != http.StatusRequestTimeout && status != 499
+}

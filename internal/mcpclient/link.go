@@ -1,0 +1,180 @@
+package mcpclient
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"sync"
+	"sync/atomic"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/broker"
+)
+
+// link is all that is kept for one user on one server: a session, which is
+// replaced when it breaks, and a tool list.
+type link struct {
+	client *Client
+	name   string
+	server *Server
+
+	tools atomic.Pointer[toolList]
+	// moved is where the server has redirected this user's requests.
+	moved atomic.Pointer[url.URL]
+
+	// One caller at a time dials, and one lists tools; the others wait for it.
+	dialing, listing gate
+
+	mu      sync.Mutex
+	session *session
+	evicted bool
+	// grant is the latest, for the request that ends the session.
+	grant broker.Grant
+}
+
+func newLink(c *Client, name string, server *Server) *link {
+	return &link{client: c, name: name, server: server, dialing: make(gate, 1), listing: make(gate, 1)}
+}
+
+// request sends r and returns its result. It tries once more where that is
+// both safe and likely to help.
+func (l *link) request(ctx context.Context, grant broker.Grant, r request) (json.RawMessage, *Error) {
+	for retried := false; ; retried = true {
+		s, failure := l.connect(ctx, grant)
+		if failure != nil {
+			return nil, failure
+		}
+		a := &attempt{grant: grant, write: r.write}
+		result, err := s.send(ctx, a, r)
+		if err == nil {
+			s.release()
+			return a.redactResult(result), nil
+		}
+
+		failure = l.explain(ctx, a, err)
+		stale := s.broken() || failure.doubtsSession()
+		// The MCP spec, "Session Management": 404 means that the session is gone.
+		gone := failure.Status == http.StatusNotFound && s.stateful()
+		if stale {
+			l.drop(s)
+		}
+		s.release()
+		if failure.unreachable {
+			l.tools.Store(nil)
+		}
+
+		again := gone || errors.Is(err, errUnsent) || (!r.write && (stale || failure.unreachable))
+		if retried || !again || ctx.Err() != nil {
+			return nil, failure
+		}
+	}
+}
+
+// doubtsSession reports whether the server may have restarted or been
+// replaced. Many answer 400 for an unknown session, where the spec says 404.
+func (e *Error) doubtsSession() bool {
+	switch e.Code {
+	case mcp.UNSUPPORTED_PROTOCOL_VERSION:
+		return true
+	case mcp.METHOD_NOT_FOUND, mcp.INVALID_PARAMS, mcp.MISSING_REQUIRED_CLIENT_CAPABILITY:
+		return false
+	}
+	return e.Status == http.StatusNotFound || e.Status == http.StatusBadRequest
+}
+
+// connect returns a working session, which the caller must release.
+func (l *link) connect(ctx context.Context, grant broker.Grant) (*session, *Error) {
+	if s := l.current(grant); s != nil {
+		return s, nil
+	}
+	a := &attempt{grant: grant}
+	s, err := l.reconnect(ctx, a)
+	if err != nil {
+		failure := l.explain(ctx, a, err)
+		failure.MayHaveRun = false // Only the handshake was sent.
+		return nil, failure
+	}
+	return s, nil
+}
+
+func (l *link) reconnect(ctx context.Context, a *attempt) (*session, error) {
+	if err := l.dialing.enter(ctx); err != nil {
+		return nil, err
+	}
+	defer l.dialing.leave()
+	if s := l.current(a.grant); s != nil {
+		return s, nil
+	}
+	s, err := l.negotiate(ctx, a)
+	if err != nil {
+		return nil, err
+	}
+
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !l.evicted {
+		s.retain()
+		l.session = s
+	}
+	return s, nil
+}
+
+func (l *link) current(grant broker.Grant) *session {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.grant = grant
+	if l.session != nil && l.session.broken() {
+		l.dropLocked()
+	}
+	if l.session != nil {
+		l.session.retain()
+	}
+	return l.session
+}
+
+func (l *link) latestGrant() broker.Grant {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.grant
+}
+
+// drop stops s from being used again. It closes when its last request ends.
+func (l *link) drop(s *session) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.session == s {
+		l.dropLocked()
+	}
+}
+
+func (l *link) evict() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.evicted = true
+	if l.session != nil {
+		l.dropLocked()
+	}
+}
+
+func (l *link) dropLocked() {
+	l.session.release()
+	l.session = nil
+	l.tools.Store(nil)
+}
+
+// gate is a lock that a caller can give up waiting for.
+type gate chan struct{}
+
+func (g gate) enter(ctx context.Context) error {
+	select {
+	case g <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (g gate) leave() { <-g }

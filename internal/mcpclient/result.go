@@ -1,0 +1,82 @@
+package mcpclient
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/orchestrator"
+)
+
+// block is any kind of content. Binary data is left undecoded.
+type block struct {
+	Type     string `json:"type"`
+	Text     string `json:"text"`
+	MIMEType string `json:"mimeType"`
+	Name     string `json:"name"`
+	URI      string `json:"uri"`
+	Resource *block `json:"resource"`
+}
+
+func readResult(tool orchestrator.Tool, raw json.RawMessage) orchestrator.Result {
+	var answer *struct {
+		Content       []block         `json:"content"`
+		Structured    json.RawMessage `json:"structuredContent"`
+		IsError       bool            `json:"isError"`
+		ResultType    mcp.ResultType  `json:"resultType"`
+		InputRequests map[string]struct {
+			Method string `json:"method"`
+		} `json:"inputRequests"`
+	}
+	if json.Unmarshal(raw, &answer) != nil || answer == nil {
+		failure := &Error{MayHaveRun: !tool.ReadOnly, message: fmt.Sprintf("The server %s gave a result that is not MCP.", tool.Server)}
+		return failure.Result()
+	}
+	if answer.ResultType == mcp.ResultTypeInputRequired {
+		var methods []string
+		for _, asked := range answer.InputRequests {
+			methods = append(methods, asked.Method)
+		}
+		slices.Sort(methods)
+		what := describeAsk(cmp.Or(strings.Join(slices.Compact(methods), ", "), "another round of the call"))
+		return orchestrator.Result{Status: orchestrator.CallError, Reason: sentence("The server " + tool.Server + " " + what)}
+	}
+
+	texts := make([]string, len(answer.Content))
+	for i, b := range answer.Content {
+		texts[i] = b.text()
+	}
+	result := orchestrator.Result{Status: orchestrator.CallOK, Text: strings.Join(texts, "\n"), Raw: raw}
+	if string(answer.Structured) != "null" {
+		result.Structured = answer.Structured
+	}
+	if answer.IsError {
+		result.Status = orchestrator.CallError
+		result.Reason = cmp.Or(clip(result.Text), "The tool reported an error.")
+	}
+	return result
+}
+
+// text returns the block's text, or a short placeholder for what is not text.
+func (b block) text() string {
+	switch {
+	case b.Type == "text":
+		return b.Text
+	case b.Type == "resource_link":
+		return placeholder("link", b.Name, b.URI)
+	case b.Resource != nil && b.Resource.Text != "":
+		return b.Resource.Text
+	case b.Resource != nil:
+		return placeholder("file", b.Resource.URI, b.Resource.MIMEType, "not shown")
+	}
+	return placeholder(cmp.Or(b.Type, "content"), b.MIMEType, "not shown")
+}
+
+func placeholder(kind string, details ...string) string {
+	details = slices.DeleteFunc(details, func(detail string) bool { return detail == "" })
+	return "[" + clip(kind+": "+strings.Join(details, ", ")) + "]"
+}
