@@ -1,7 +1,7 @@
 package broker
 
 import (
-	"net/http"
+	"strings"
 
 	"example.com/deputy/identity"
 )
@@ -17,10 +17,12 @@ type Scope struct {
 type Request struct {
 	User   identity.User
 	Server string
-	// Scopes are the scopes wanted. The first is the one to settle for.
+	// Scopes are the scopes wanted. The first is the one to settle for. None
+	// means the first of [Server.Scopes], or else the provider's default.
 	Scopes []string
 	// Renewed, if set, is told of each further decision that the grant's
-	// transport causes when a server answers 401.
+	// transport causes, when a server answers 401 or the credential expires.
+	// It is called on the goroutine that is sending the request.
 	Renewed func(Grant)
 }
 
@@ -42,24 +44,33 @@ type Hop struct {
 }
 
 // Grant is the broker's decision. A refusal is a Grant too. The credential is
-// reachable only through [Grant.Transport], so a Grant is safe to show.
+// reachable only through [Grant.Transport], so a Grant is safe to show. Its
+// slices and maps are shared with the cache: do not change them.
 type Grant struct {
 	User    identity.User
 	Server  string
 	Method  string
 	Outcome Outcome
-	// Requested and Granted are never nil.
+	// Requested and Granted are never nil. Granted is what the credential
+	// really carries, so it can hold scopes that a provider added unasked.
 	Requested []string
 	Granted   []string
 	// Reason is a sentence that says who refused what, or what failed.
 	Reason string
+	// ByBroker is set when the broker's own rules, not a provider's, refused
+	// some or all of the request.
+	ByBroker bool
 	// ReadOnly is set where the broker judges the user and found none of the
 	// server's write roles. No write may be sent with such a grant.
 	ReadOnly bool
-	Cached   bool
+	// Cached is set when this request cost the provider nothing.
+	Cached bool
 	// Claims are those of the credential, decoded for display, if it is a JWT.
 	Claims map[string]any
-	Hops   []Hop
+	// Hops has both legs of id_jag, and is empty for the other methods.
+	Hops []Hop
+
+	lease *lease
 }
 
 // OK reports whether the grant holds a credential.
@@ -68,12 +79,5 @@ func (g Grant) OK() bool { return g.Outcome == Granted || g.Outcome == Partial }
 // Key tells apart whatever is cached or pooled for a grant: it differs when
 // the issuer, subject, agent, server or granted scopes do.
 func (g Grant) Key() string {
-	key := g.User.ID() + "\x00" + g.User.Agent + "\x00" + g.Server
-	for _, scope := range g.Granted {
-		key += "\x00" + scope
-	}
-	return key
+	return g.User.ID() + "\x00" + g.User.Agent + "\x00" + g.Server + "\x00" + strings.Join(g.Granted, " ")
 }
-
-// Transport returns base with the grant's credential added to each request.
-func (g Grant) Transport(base http.RoundTripper) http.RoundTripper { return base }

@@ -1,0 +1,146 @@
+// Package broker turns a user, a server and some scopes into a credential for
+// that server alone.
+//
+// [Broker.Authorize] returns a [Grant], which says what was granted or who
+// refused, and [Grant.Transport] adds its credential to HTTP requests. The
+// user's own token goes to the identity provider and nowhere else.
+package broker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"time"
+
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/oauthclient"
+)
+
+// Config describes the agent and the servers that it reaches for its users.
+type Config struct {
+	// Issuer is the identity provider, which knows the agent as ClientID.
+	Issuer       string
+	ClientID     string
+	ClientSecret identity.Secret
+	// PrivateKeyFile holds a PEM or JWK key. With one, the agent authenticates
+	// by private_key_jwt (RFC 7523) in place of ClientSecret.
+	PrivateKeyFile string
+
+	Servers map[string]Server
+
+	// Transport reaches authorization servers. The default is http.DefaultTransport.
+	Transport http.RoundTripper
+	// Now is the clock by which credentials expire. The default is time.Now.
+	Now func() time.Time
+}
+
+// Broker gets and caches credentials. It is safe for concurrent use.
+type Broker struct {
+	cfg     Config
+	servers map[string]*server
+	cache   *cache
+	actor   *cached // the agent's own token, addressed to the provider
+}
+
+// New checks cfg and reads its key files. It makes no request: each provider
+// is discovered when first needed, so one that is down now is found later.
+func New(cfg Config) (*Broker, error) {
+	if cfg.Now == nil {
+		cfg.Now = time.Now
+	}
+	b := &Broker{cfg: cfg, servers: map[string]*server{}}
+	provider, err := oauthclient.New(b.agent())
+	if err != nil {
+		return nil, err
+	}
+	b.cache = newCache(cfg.Now)
+	b.actor = b.cache.wrap(actorToken{clientCredentials{endpoint{client: provider, name: theProvider, now: cfg.Now}, cfg.Issuer}})
+	for _, name := range slices.Sorted(maps.Keys(cfg.Servers)) {
+		if b.servers[name], err = b.newServer(name, cfg.Servers[name]); err != nil {
+			b.Close()
+			return nil, fmt.Errorf("servers.%s: %w", name, err)
+		}
+	}
+	return b, nil
+}
+
+// Close forgets the cached credentials and ends the goroutine that expires them.
+func (b *Broker) Close() { b.cache.close() }
+
+// Allows reports whether the server exists and its allowed_users has the user.
+// [Broker.Authorize] checks this too.
+func (b *Broker) Allows(user identity.User, server string) bool {
+	s, ok := b.servers[server]
+	return ok && s.allows(user)
+}
+
+// Authorize decides a request. It returns early if ctx ends, but an exchange
+// that has begun runs on for the other callers who share it.
+func (b *Broker) Authorize(ctx context.Context, req Request) Grant {
+	g := Grant{User: req.User, Server: req.Server, Requested: distinct(req.Scopes), Granted: []string{}}
+	s, ok := b.servers[req.Server]
+	if !ok {
+		return g.deniedByBroker(fmt.Sprintf("There is no server named %q.", req.Server))
+	}
+	g.Method = s.Auth.Method
+	if len(g.Requested) == 0 && len(s.Scopes) > 0 {
+		g.Requested = []string{s.Scopes[0].Name} // to a provider, no scope can mean all
+	}
+	g, scopes := s.judge(g)
+	if g.Outcome == Denied {
+		return g
+	}
+	l := &lease{server: s, judged: g, scopes: scopes, renewed: req.Renewed}
+	return l.fetch(ctx)
+}
+
+// Self returns the agent as a user, for work that no person asked for. Where a
+// person's token would be exchanged, this user gets the agent's own
+// client-credentials token. Its roles, groups and organizations are the claims
+// of those names in that token, for the first such server by name.
+//
+// The broker knows this user by its having the agent's id and no Token, which
+// no signed-in user can imitate.
+func (b *Broker) Self(ctx context.Context) (identity.User, error) {
+	id := b.cfg.ClientID
+	self := identity.User{Issuer: b.cfg.Issuer, Subject: id, Username: id, ClientID: id, Agent: id}
+	for _, name := range slices.Sorted(maps.Keys(b.servers)) {
+		if s := b.servers[name]; !methods[s.Auth.Method].servesSelf || !s.allows(self) {
+			continue
+		}
+		g := b.Authorize(ctx, Request{User: self, Server: name})
+		if g.Outcome == Failed {
+			return identity.User{}, errors.New(g.Reason)
+		}
+		self.Roles, self.Groups = list(g.Claims["roles"]), list(g.Claims["groups"])
+		self.Organizations = list(g.Claims["organizations"])
+		break
+	}
+	return self, nil
+}
+
+func (b *Broker) isSelf(user identity.User) bool {
+	return user.Token == "" && user.Subject == b.cfg.ClientID && user.Issuer == b.cfg.Issuer
+}
+
+// agent is how the agent appears at the identity provider.
+func (b *Broker) agent() oauthclient.Config {
+	return oauthclient.Config{
+		Issuer:         b.cfg.Issuer,
+		ClientID:       b.cfg.ClientID,
+		Secret:         b.cfg.ClientSecret,
+		PrivateKeyFile: b.cfg.PrivateKeyFile,
+		Transport:      b.cfg.Transport,
+	}
+}
+
+func (g Grant) deniedByBroker(reason string) Grant {
+	g.Outcome, g.Reason, g.ByBroker = Denied, reason, true
+	return g
+}
+
+func nameOf(user identity.User) string { return cmp.Or(user.Username, user.Subject) }

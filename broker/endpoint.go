@@ -1,0 +1,169 @@
+package broker
+
+import (
+	"bytes"
+	"context"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+	"time"
+
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/oauthclient"
+)
+
+const (
+	grantTokenExchange = "urn:ietf:params:oauth:grant-type:token-exchange"
+	grantJWTBearer     = "urn:ietf:params:oauth:grant-type:jwt-bearer"
+
+	typeAccessToken = "urn:ietf:params:oauth:token-type:access_token"
+	typeIDToken     = "urn:ietf:params:oauth:token-type:id_token"
+	typeIDJAG       = "urn:ietf:params:oauth:token-type:id-jag"
+
+	theProvider = "the identity provider"
+)
+
+// errNoToken is the answer for a user who has nothing to exchange.
+var errNoToken = errors.New("its auth method needs a user who has signed in")
+
+// endpoint is a token endpoint whose replies become credentials.
+type endpoint struct {
+	client *oauthclient.Client
+	name   string // what reasons call it
+	bound  bool   // whether its tokens must be DPoP-bound
+	now    func() time.Time
+}
+
+func (b *Broker) newEndpoint(name string, cfg oauthclient.Config, key *dpop.Key) (endpoint, error) {
+	if cfg.Issuer == "" || cfg.ClientID == "" {
+		return endpoint{}, errors.New("its auth method needs the agent's issuer and client id")
+	}
+	cfg.DPoP = key
+	client, err := oauthclient.New(cfg)
+	return endpoint{client: client, name: name, bound: key != nil, now: b.cfg.Now}, err
+}
+
+// request posts a grant for scopes and makes a credential of the reply.
+func (e endpoint) request(ctx context.Context, form url.Values, scopes []string) (*credential, error) {
+	token, err := e.post(ctx, form, scopes)
+	if err != nil {
+		return nil, err
+	}
+	return e.accept(token, scopes)
+}
+
+// post leaves out the parameters that are empty.
+func (e endpoint) post(ctx context.Context, form url.Values, scopes []string) (oauthclient.Token, error) {
+	form.Set("scope", strings.Join(scopes, " "))
+	for name := range form {
+		if form.Get(name) == "" {
+			form.Del(name)
+		}
+	}
+	token, err := e.client.Token(ctx, form)
+	reply, answered := errors.AsType[*oauthclient.Error](err)
+	switch {
+	case err == nil:
+		return token, e.checkType(token, form.Get("requested_token_type"))
+	case !answered:
+		return token, fmt.Errorf("%s is unavailable (%w)", e.name, err)
+	case reply.Refused():
+		return token, &refusal{by: e.name, code: reply.Code, text: reply.Error()}
+	case reply.Code == "invalid_client" || reply.Code == "unauthorized_client":
+		return token, fmt.Errorf("%s did not accept the agent; check its client id, credentials and allowed grants (%w)", e.name, err)
+	}
+	return token, fmt.Errorf("%s could not serve the request (%w)", e.name, err)
+}
+
+// checkType makes sure that a token is of the kind that was asked for. A
+// provider that ignores a parameter can hand out a more powerful one.
+func (e endpoint) checkType(token oauthclient.Token, requested string) error {
+	switch {
+	case requested == typeIDJAG && token.IssuedType != typeIDJAG:
+		return fmt.Errorf("%s issued something other than an ID-JAG", e.name)
+	case e.bound && !strings.EqualFold(token.Type, dpop.Scheme):
+		return fmt.Errorf("%s did not bind the token to a key, though auth.dpop is set", e.name)
+	}
+	return nil
+}
+
+func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, error) {
+	c := &credential{token: token.Access, claims: decode(token.Access)}
+	c.scopes = grantedScopes(token, c.claims, asked)
+	if missing := without(asked, c.scopes); len(missing) > 0 {
+		c.narrowed = &refusal{by: e.name}
+		if len(missing) == len(asked) {
+			return nil, c.narrowed
+		}
+	}
+	now := e.now()
+	lifetime := token.Lifetime
+	if lifetime == 0 {
+		lifetime = 5 * time.Minute
+		if exp := expiry(c.claims); !exp.IsZero() {
+			lifetime = exp.Sub(now)
+		}
+	}
+	c.renewAt = now.Add(lifetime - min(30*time.Second, lifetime/4))
+	return c, nil
+}
+
+// grantedScopes goes by the reply and then by the token. If neither names any,
+// they are the ones asked for (RFC 6749, section 5.1).
+func grantedScopes(token oauthclient.Token, claims map[string]any, asked []string) []string {
+	if token.Scopes != nil {
+		return distinct(token.Scopes)
+	}
+	for _, name := range []string{"scope", "scp"} {
+		if value, ok := claims[name]; ok {
+			return distinct(list(value))
+		}
+	}
+	return distinct(asked)
+}
+
+// decode returns a JWT's claims unverified, or nil for an opaque token. That is
+// enough for a token that came straight from its issuer: the server verifies it.
+func decode(token identity.Secret) map[string]any {
+	parts := strings.Split(token.Reveal(), ".")
+	if len(parts) != 3 {
+		return nil
+	}
+	payload, err := base64.RawURLEncoding.DecodeString(parts[1])
+	decoder := json.NewDecoder(bytes.NewReader(payload))
+	decoder.UseNumber() // a numeric id keeps its digits
+	var claims map[string]any
+	if err != nil || decoder.Decode(&claims) != nil {
+		return nil
+	}
+	return claims
+}
+
+// expiry returns the zero time for claims without exp.
+func expiry(claims map[string]any) time.Time {
+	number, _ := claims["exp"].(json.Number)
+	seconds, err := number.Float64()
+	if err != nil {
+		return time.Time{}
+	}
+	return time.Unix(int64(seconds), 0)
+}
+
+// list reads a claim that is an array of strings, or one string with spaces.
+func list(claim any) []string {
+	if text, ok := claim.(string); ok {
+		return strings.Fields(text)
+	}
+	items, _ := claim.([]any)
+	var out []string
+	for _, item := range items {
+		if text, ok := item.(string); ok {
+			out = append(out, text)
+		}
+	}
+	return out
+}

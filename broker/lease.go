@@ -1,0 +1,71 @@
+package broker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync/atomic"
+)
+
+// lease holds a grant's credential, and can get the next one. Every copy of
+// the grant and each of its transports share it.
+type lease struct {
+	server  *server
+	judged  Grant    // the grant after the broker's own rules
+	scopes  []string // what those rules let through
+	renewed func(Grant)
+	current atomic.Pointer[credential]
+}
+
+// fetch asks the method, and turns its answer into a decision.
+func (l *lease) fetch(ctx context.Context) Grant {
+	g := l.judged
+	c, err := l.server.method.credential(ctx, g.User, l.scopes)
+	if no, ok := errors.AsType[*refusal](err); ok {
+		g.Outcome, g.Reason, g.ByBroker = Denied, l.refused(no, l.scopes), false
+		return g
+	}
+	if err != nil {
+		g.Outcome, g.ByBroker = Failed, false
+		g.Reason = fmt.Sprintf("No credential for %s could be had: %s.", g.Server, strings.TrimSuffix(err.Error(), "."))
+		return g
+	}
+	if missing := without(l.scopes, c.scopes); len(missing) > 0 {
+		g.Reason = strings.TrimSpace(g.Reason + " " + l.refused(c.narrowed, missing))
+	}
+	g.Outcome = Granted
+	if g.Reason != "" {
+		g.Outcome = Partial
+	}
+	g.Granted, g.Claims, g.Hops, g.Cached = c.scopes, c.claims, c.hops, c.cached
+	g.lease = l
+	l.current.Store(c)
+	return g
+}
+
+// renew replaces a credential that has expired or that the server rejected.
+func (l *lease) renew(ctx context.Context, old *credential) Grant {
+	l.forget(old)
+	g := l.fetch(ctx)
+	if l.renewed != nil {
+		l.renewed(g)
+	}
+	return g
+}
+
+func (l *lease) forget(old *credential) {
+	if cache, ok := l.server.method.(*cached); ok {
+		cache.drop(l.judged.User, l.scopes, old)
+	}
+}
+
+func (l *lease) refused(no *refusal, scopes []string) string {
+	what := cmp.Or(prose(scopes, "and"), "access to "+l.server.name)
+	sentence := fmt.Sprintf("%s refused %s for %s", strings.ToUpper(no.by[:1])+no.by[1:], what, nameOf(l.judged.User))
+	if no.text == "" {
+		return sentence + "."
+	}
+	return sentence + " (" + no.text + ")."
+}

@@ -1,0 +1,129 @@
+package broker
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/dpop"
+)
+
+// server is a [Server] with its defaults filled in and its method built.
+type server struct {
+	Server
+	name   string
+	url    *url.URL
+	method method
+	now    func() time.Time
+
+	key   *dpop.Key    // nil without auth.dpop
+	nonce atomic.Value // the server's last DPoP nonce, a string
+}
+
+func (b *Broker) newServer(name string, cfg Server) (*server, error) {
+	if err := cfg.Auth.Validate(); err != nil {
+		return nil, fmt.Errorf("auth.%w", err)
+	}
+	cfg.Auth.Method = cmp.Or(cfg.Auth.Method, "none")
+	if cfg.AllowedUsers == nil {
+		cfg.AllowedUsers = []string{"*"}
+	}
+	if cfg.WriteRoles == nil {
+		cfg.WriteRoles = []string{"admin"}
+	}
+	s := &server{Server: cfg, name: name, url: parseURL(cfg.URL), now: b.cfg.Now}
+	if s.url == nil && cfg.Auth.Method != "none" {
+		return nil, errors.New("auth.method " + cfg.Auth.Method + " needs an http or https url")
+	}
+	var err error
+	if cfg.Auth.DPoP {
+		if s.key, err = dpop.NewKey(); err != nil {
+			return nil, err
+		}
+	}
+	s.method, err = methods[cfg.Auth.Method].build(b, s)
+	return s, err
+}
+
+// judge applies the broker's own rules. It returns the grant so far and the
+// scopes that the method may be asked for.
+func (s *server) judge(g Grant) (Grant, []string) {
+	if !s.allows(g.User) {
+		return g.deniedByBroker(fmt.Sprintf("Deputy refused %s: %s is not among its allowed users.", s.name, nameOf(g.User))), nil
+	}
+	if i := slices.IndexFunc(g.Requested, malformed); i >= 0 {
+		return g.deniedByBroker(fmt.Sprintf("Deputy refused %q, which is not a well-formed scope.", g.Requested[i])), nil
+	}
+	if methods[s.Auth.Method].delegates || s.mayWrite(g.User) {
+		return g, g.Requested
+	}
+	g.ReadOnly = true
+	// A scope that the settings do not list could be a write scope.
+	scopes := slices.DeleteFunc(slices.Clone(g.Requested), func(name string) bool {
+		return !slices.ContainsFunc(s.Scopes, func(scope Scope) bool { return scope.Name == name && !scope.Write })
+	})
+	if len(scopes) == len(g.Requested) {
+		return g, scopes
+	}
+	g.ByBroker = true
+	g.Reason = fmt.Sprintf("Deputy refused %s for %s: %s.", prose(without(g.Requested, scopes), "and"), nameOf(g.User), s.writeRule())
+	if len(scopes) == 0 {
+		g.Outcome = Denied
+	}
+	return g, scopes
+}
+
+func (s *server) writeRule() string {
+	if len(s.WriteRoles) == 0 {
+		return s.name + " is read-only for everyone"
+	}
+	return "anything beyond reading " + s.name + " needs the role or group " + prose(s.WriteRoles, "or")
+}
+
+// allows matches what the provider vouches for, and never the display name,
+// which users choose for themselves.
+func (s *server) allows(user identity.User) bool {
+	return slices.ContainsFunc(s.AllowedUsers, func(entry string) bool {
+		return entry == "*" || entry != "" && (entry == user.Subject || entry == user.Username || sameEmail(entry, user.Email))
+	})
+}
+
+// sameEmail ignores case. The lengths must agree because Unicode folding alone
+// would take the Kelvin sign for a k.
+func sameEmail(a, b string) bool { return len(a) == len(b) && strings.EqualFold(a, b) }
+
+func (s *server) mayWrite(user identity.User) bool {
+	return slices.ContainsFunc(s.WriteRoles, func(role string) bool {
+		return role == "*" || slices.Contains(user.Roles, role) || slices.Contains(user.Groups, role)
+	})
+}
+
+// origin is the audience of a server whose settings name none.
+func (s *server) origin() string { return s.url.Scheme + "://" + s.url.Host }
+
+// sameOrigin compares by RFC 6454. A nil URL has no origin.
+func sameOrigin(a, b *url.URL) bool {
+	return a != nil && b != nil && a.Scheme == b.Scheme && strings.EqualFold(a.Hostname(), b.Hostname()) && port(a) == port(b)
+}
+
+func port(u *url.URL) string {
+	if u.Scheme == "https" {
+		return cmp.Or(u.Port(), "443")
+	}
+	return cmp.Or(u.Port(), "80")
+}
+
+// parseURL returns nil for anything but an http or https URL.
+func parseURL(raw string) *url.URL {
+	u, err := url.Parse(raw)
+	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+		return nil
+	}
+	return u
+}

@@ -1,0 +1,75 @@
+package broker
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"example.com/deputy/identity"
+)
+
+// Server is what the broker needs to know about one server.
+type Server struct {
+	// URL is where the server answers. Credentials go to its origin only. A
+	// local command has none. It is not a YAML key here, so that a Server can be
+	// inlined beside the settings of whatever connects to it.
+	URL string `yaml:"-"`
+
+	Scopes []Scope `yaml:"scopes" help:"The scopes that the server understands. The first is always asked for."`
+	Auth   Auth    `yaml:"auth" help:"How the server learns who is calling."`
+	// AllowedUsers is everyone when nil, and nobody when empty.
+	AllowedUsers []string `yaml:"allowed_users" default:"*" help:"Who may use the server, by username, subject or email. * is everyone."`
+	// WriteRoles is admin when nil, and nobody when empty.
+	WriteRoles []string `yaml:"write_roles" default:"admin" help:"The roles or groups that may write, where no provider judges the user. * is everyone."`
+}
+
+// Auth chooses a server's auth method. Each method takes only some of the keys.
+type Auth struct {
+	Method string `yaml:"method" help:"token_exchange, id_jag, on_behalf_of, client_credentials, api_key, basic, headers or none (the default)."`
+
+	Audience   string `yaml:"audience" help:"The server's name at the provider. For token_exchange and client_credentials the default is the origin of its url. For on_behalf_of it is the application ID URI, put before each scope."`
+	Resource   string `yaml:"resource" help:"token_exchange, id_jag: the resource indicator (RFC 8707) to ask for."`
+	ActorToken bool   `yaml:"actor_token" help:"token_exchange: send the agent's own token as the actor token."`
+	DPoP       bool   `yaml:"dpop" help:"token_exchange, id_jag: bind the token to a key that only this process holds (RFC 9449)."`
+
+	Issuer         string          `yaml:"issuer" help:"id_jag: the server's own authorization server."`
+	ClientID       string          `yaml:"client_id" help:"id_jag: the agent's client id there. The default is its id and credentials at the provider."`
+	ClientSecret   identity.Secret `yaml:"client_secret" help:"id_jag: the agent's secret there."`
+	PrivateKeyFile string          `yaml:"private_key_file" help:"id_jag: the agent's PEM or JWK key there, in place of client_secret."`
+	Signer         string          `yaml:"signer" help:"id_jag: who signs the grant, idp (the default) or agent."`
+	GrantIssuer    string          `yaml:"grant_issuer" help:"id_jag: where to ask for the grant, as client_id, if not at the issuer that signs users in. Okta needs its org server here."`
+
+	Key    identity.Secret `yaml:"key" help:"api_key: the key."`
+	Header string          `yaml:"header" help:"api_key: the header that carries the key. The default is X-API-Key."`
+
+	Username string          `yaml:"username" help:"basic: the account's name."`
+	Password identity.Secret `yaml:"password" help:"basic: the account's password."`
+}
+
+// Validate refuses an unknown method, a key that the method needs and lacks,
+// and a key of another method, which would otherwise be ignored in silence.
+func (a Auth) Validate() error {
+	name := cmp.Or(a.Method, "none")
+	kind, ok := methods[name]
+	if !ok {
+		return fmt.Errorf("method: must be one of %s", strings.Join(slices.Sorted(maps.Keys(methods)), ", "))
+	}
+	needs, takes := strings.Fields(kind.needs), strings.Fields(kind.needs+" "+kind.takes)
+	var errs []error
+	for field, value := range reflect.ValueOf(a).Fields() {
+		switch key := field.Tag.Get("yaml"); {
+		case value.IsZero() && slices.Contains(needs, key):
+			errs = append(errs, fmt.Errorf("%s: must be set for method %s", key, name))
+		case !value.IsZero() && key != "method" && !slices.Contains(takes, key):
+			errs = append(errs, fmt.Errorf("%s: does not belong to method %s, which takes %s", key, name, cmp.Or(prose(takes, "and"), "no other key")))
+		}
+	}
+	if len(errs) == 0 && kind.validate != nil {
+		return kind.validate(a)
+	}
+	return errors.Join(errs...)
+}

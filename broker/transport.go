@@ -1,0 +1,144 @@
+package broker
+
+import (
+	"io"
+	"net/http"
+	"strings"
+
+	"example.com/deputy/internal/dpop"
+)
+
+// GrantError is what a grant's transport returns when it has no credential to
+// send. The request was not sent.
+type GrantError struct {
+	// Grant is the decision, which is Denied or Failed.
+	Grant Grant
+}
+
+func (e *GrantError) Error() string { return e.Grant.Reason }
+
+// Transport returns base, or http.DefaultTransport if that is nil, with the
+// grant's credential added to each request for the server's origin. A request
+// for any other origin, such as a redirect, goes out without it.
+//
+// A token that has expired is replaced first. On a 401 the transport drops the
+// token, gets another and sends the request once more, which for a request with
+// a body needs GetBody; if that cannot be done, the 401 is returned. It answers
+// a demand for a DPoP nonce likewise. Any other response comes back untouched.
+func (g Grant) Transport(base http.RoundTripper) http.RoundTripper {
+	if base == nil {
+		base = http.DefaultTransport
+	}
+	switch {
+	case g.lease != nil:
+		return transport{g.lease, base}
+	case g.Outcome == Denied || g.Outcome == Failed:
+		return refusing{&GrantError{g}}
+	}
+	return base
+}
+
+type refusing struct{ err error }
+
+func (r refusing) RoundTrip(req *http.Request) (*http.Response, error) { return fail(req, r.err) }
+
+type transport struct {
+	*lease
+	base http.RoundTripper
+}
+
+func (t transport) RoundTrip(req *http.Request) (*http.Response, error) {
+	if !sameOrigin(req.URL, t.server.url) {
+		return t.base.RoundTrip(req)
+	}
+	c := t.current.Load()
+	if c.token == "" {
+		req = req.Clone(req.Context())
+		c.apply(req.Header)
+		return t.base.RoundTrip(req)
+	}
+	if !t.server.now().Before(c.renewAt) {
+		if g := t.renew(req.Context(), c); !g.OK() {
+			return fail(req, &GrantError{g})
+		}
+		c = t.current.Load()
+	}
+	resp, err := t.sendWithNonce(req, c)
+	if err != nil || resp.StatusCode != http.StatusUnauthorized {
+		return resp, err
+	}
+	if !t.renew(req.Context(), c).OK() {
+		return resp, nil
+	}
+	again, ok := rewind(req, resp)
+	if !ok {
+		return resp, nil
+	}
+	return t.sendWithNonce(again, t.current.Load())
+}
+
+// sendWithNonce repeats a request whose proof lacked the server's current nonce
+// (RFC 9449, section 9).
+func (t transport) sendWithNonce(req *http.Request, c *credential) (*http.Response, error) {
+	resp, err := t.send(req, c)
+	if err != nil || t.server.key == nil || !wantsNonce(resp) {
+		return resp, err
+	}
+	again, ok := rewind(req, resp)
+	if !ok {
+		return resp, nil
+	}
+	return t.send(again, c)
+}
+
+func (t transport) send(req *http.Request, c *credential) (*http.Response, error) {
+	req = req.Clone(req.Context())
+	if t.server.key == nil {
+		req.Header.Set("Authorization", "Bearer "+c.token.Reveal())
+		return t.base.RoundTrip(req)
+	}
+	nonce, _ := t.server.nonce.Load().(string)
+	proof, err := t.server.key.Proof(req.Method, req.URL.String(), c.token, nonce)
+	if err != nil {
+		return fail(req, err)
+	}
+	req.Header.Set("Authorization", dpop.Scheme+" "+c.token.Reveal())
+	req.Header.Set(dpop.Header, proof)
+	resp, err := t.base.RoundTrip(req)
+	if err == nil && resp.Header.Get(dpop.NonceHeader) != "" {
+		t.server.nonce.Store(resp.Header.Get(dpop.NonceHeader))
+	}
+	return resp, err
+}
+
+func wantsNonce(resp *http.Response) bool {
+	return resp.StatusCode == http.StatusUnauthorized &&
+		strings.Contains(strings.Join(resp.Header.Values("WWW-Authenticate"), ","), dpop.CodeNonce)
+}
+
+// rewind readies a request to be sent again and, if it can, closes the response
+// to the last attempt. That is not read to its end, which a server could delay.
+func rewind(req *http.Request, last *http.Response) (*http.Request, bool) {
+	var body io.ReadCloser
+	if req.Body != nil && req.Body != http.NoBody {
+		if req.GetBody == nil {
+			return nil, false
+		}
+		var err error
+		if body, err = req.GetBody(); err != nil {
+			return nil, false
+		}
+	}
+	last.Body.Close()
+	again := *req
+	again.Body = body
+	return &again, true
+}
+
+// fail closes the body, as a RoundTripper must even when it sends nothing.
+func fail(req *http.Request, err error) (*http.Response, error) {
+	if req.Body != nil {
+		req.Body.Close()
+	}
+	return nil, err
+}
