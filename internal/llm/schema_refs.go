@@ -1,0 +1,71 @@
+package llm
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// flatten returns a copy of schema with $ref, allOf and a lone alternative to
+// null merged into it.
+func (c *cleaner) flatten(schema object, depth int) object {
+	flat := object{}
+	if c.parts++; depth > maxDepth || c.parts > maxParts {
+		flat["type"], flat["description"] = schema["type"], schema["description"]
+		return flat
+	}
+	own, parts := maps.Clone(schema), slices.Clip(asList(schema["allOf"]))
+	if ref, ok := schema["$ref"].(string); ok {
+		parts = append(parts, c.lookUp(ref))
+	}
+	for _, keyword := range []string{"anyOf", "oneOf"} {
+		rest := slices.DeleteFunc(slices.Clone(asList(schema[keyword])), func(s any) bool { return asObject(s)["type"] == "null" })
+		if len(rest) == 1 {
+			parts = append(parts, rest[0])
+			delete(own, keyword)
+		}
+	}
+	for _, part := range parts {
+		mergeSchema(flat, c.flatten(asObject(part), depth+1))
+	}
+	mergeSchema(flat, own)
+	return flat
+}
+
+func mergeSchema(into, from object) {
+	properties, required := object{}, slices.Concat(asList(into["required"]), asList(from["required"]))
+	maps.Copy(properties, asObject(into["properties"]))
+	maps.Copy(properties, asObject(from["properties"]))
+	maps.Copy(into, from)
+	if into["required"] = required; into["properties"] != nil {
+		into["properties"] = properties
+	}
+}
+
+// lookUp follows a JSON Pointer (RFC 6901) within the schema. It fetches nothing.
+func (c *cleaner) lookUp(ref string) any {
+	pointer, local := strings.CutPrefix(ref, "#")
+	if !local {
+		return nil
+	}
+	var found any = c.root
+	for _, step := range strings.Split(pointer, "/")[1:] {
+		if i, err := strconv.Atoi(step); err == nil && i >= 0 && i < len(asList(found)) {
+			found = asList(found)[i]
+		} else {
+			found = asObject(found)[strings.ReplaceAll(strings.ReplaceAll(step, "~1", "/"), "~0", "~")]
+		}
+	}
+	return found
+}
+
+func asObject(value any) object {
+	o, _ := value.(object)
+	return o
+}
+
+func asList(value any) []any {
+	list, _ := value.([]any)
+	return list
+}

@@ -1,0 +1,140 @@
+package llm
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/sashabaranov/go-openai"
+)
+
+const (
+	firstBackoff = 250 * time.Millisecond
+	// longestWait is the most that a user is kept waiting for a busy provider.
+	longestWait = 30 * time.Second
+	// maxMends bounds how often one request is changed and sent again.
+	maxMends = 16
+)
+
+// open sends r until the provider begins a reply. It waits out a busy provider
+// and mends what is refused; once that works, the quirks go into known.
+func (c *Client) open(ctx context.Context, r *request, known *atomic.Uint32) (*stream, error) {
+	r.quirks = quirks(known.Load())
+	for retries, mends := 0, 0; ; {
+		stream, err := c.send(ctx, r)
+		if err == nil {
+			known.Or(uint32(r.quirks))
+			return stream, nil
+		}
+		refused, _ := errors.AsType[*refusal](err)
+		if refused != nil && mends < maxMends && c.mend(r, refused) {
+			mends++
+			continue
+		}
+		wait := firstBackoff << min(retries, 5)
+		wait += rand.N(wait / 2)
+		if refused != nil && refused.retryAfter > 0 {
+			wait = refused.retryAfter
+		}
+		if retries++; retries > c.settings.MaxRetries || wait > longestWait || !passing(err) {
+			return nil, err
+		}
+		if err := c.sleep(ctx, wait); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// passing reports whether the same request may well succeed in a moment.
+func passing(err error) bool {
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		return refused.passing()
+	}
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
+		errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// send makes one attempt.
+func (c *Client) send(ctx context.Context, r *request) (*stream, error) {
+	body, err := c.encode(r)
+	if err != nil {
+		return nil, err
+	}
+	ctx, watchdog := watch(ctx, c.settings.Timeout)
+	config := c.endpoint.config
+	config.HTTPClient = &adapter{client: c, body: body, streamed: r.streamed, watchdog: watchdog}
+	chunks, err := openai.NewClientWithConfig(config).CreateChatCompletionStream(ctx, openai.ChatCompletionRequest{Model: r.model})
+	if err != nil {
+		err = watchdog.blame(err)
+		watchdog.stop()
+		return nil, err
+	}
+	return &stream{chunks, watchdog}, nil
+}
+
+// adapter stands between go-openai and the network for one request. The
+// library's types drop the fields that other providers add, and its reader
+// knows only OpenAI's way to stream; so the adapter supplies the body, and
+// hands back the reply in that one form.
+type adapter struct {
+	client   *Client
+	body     []byte
+	streamed bool
+	watchdog *watchdog
+}
+
+// Do follows no redirect, which would take the key to another address.
+func (a *adapter) Do(req *http.Request) (*http.Response, error) {
+	c := a.client
+	req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(a.body)), nil }
+	req.Body, req.ContentLength = io.NopCloser(bytes.NewReader(a.body)), int64(len(a.body))
+	req.URL.RawQuery = c.endpoint.query
+	req.Header.Del("Connection")
+	req.Header.Set("User-Agent", "deputy")
+	if !a.streamed {
+		req.Header.Set("Accept", "application/json")
+	}
+	if c.endpoint.keyHeader {
+		req.Header.Del("Authorization")
+		req.Header.Set(openai.AzureAPIKeyHeader, c.settings.APIKey.Reveal())
+	}
+	for name, value := range c.settings.Headers {
+		req.Header.Set(name, value.Reveal())
+	}
+	if host := req.Header.Get("Host"); host != "" {
+		req.Host = host
+	}
+
+	resp, err := c.transport.RoundTrip(req)
+	if err != nil {
+		return nil, err
+	}
+	a.body = nil // A stream may stay open for minutes.
+	if resp.StatusCode >= http.StatusMultipleChoices {
+		defer resp.Body.Close()
+		return nil, readRefusal(resp, c.now())
+	}
+	// The transport reads its own response again when the body ends.
+	return &http.Response{StatusCode: resp.StatusCode, Body: newEvents(resp, a.watchdog)}, nil
+}
+
+// stream is a reply that has begun.
+type stream struct {
+	*openai.ChatCompletionStream
+	watchdog *watchdog
+}
