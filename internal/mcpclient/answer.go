@@ -63,11 +63,8 @@ func (e *answerError) readBody(body []byte) {
 		}
 		return
 	}
-	var code string
-	if json.Unmarshal(fields.Error, &e.rpc) != nil {
-		_ = json.Unmarshal(fields.Error, &code) // It may be neither.
-	}
-	e.text = cmp.Or(e.rpc.Message, fields.Description, fields.Message, fields.Detail, code)
+	_ = json.Unmarshal(fields.Error, &e.rpc) // mcp-go takes a bare string, such as OAuth's code, as the message.
+	e.text = cmp.Or(fields.Description, fields.Message, fields.Detail, e.rpc.Message)
 }
 
 // authParam matches one name=value of a challenge (RFC 9110, section 11.2).

@@ -13,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/mark3labs/mcp-go/client/transport"
+
+	"example.com/deputy/broker"
 )
 
 const maxQuoteRunes = 400
@@ -29,6 +31,9 @@ type Error struct {
 	Data any
 	// MayHaveRun is set for a write that was sent and got no clear answer.
 	MayHaveRun bool
+	// Grant is the broker's decision, if a credential expired and no other
+	// could be had.
+	Grant *broker.Grant
 
 	message     string
 	unreachable bool
@@ -39,8 +44,11 @@ func (e *Error) Error() string { return e.message }
 
 func (e *Error) Unwrap() error { return e.cause }
 
-// Denied reports whether the server refused the user, rather than failed.
+// Denied reports whether the user was refused, as opposed to something failing.
 func (e *Error) Denied() bool {
+	if e.Grant != nil {
+		return e.Grant.Outcome == broker.Denied
+	}
 	return e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden
 }
 
@@ -60,6 +68,9 @@ func (e *networkError) Unwrap() error { return e.error }
 
 // explain turns the failure of an attempt into an [Error].
 func (l *link) explain(ctx context.Context, a *attempt, err error) *Error {
+	if lapsed, ok := errors.AsType[*broker.GrantError](err); ok && !a.sent.Load() {
+		return &Error{Grant: &lapsed.Grant, message: lapsed.Grant.Reason}
+	}
 	e := &Error{MayHaveRun: a.write && a.sent.Load() && !errors.Is(err, errUnsent), cause: err}
 	answer, answered := errors.AsType[*answerError](err)
 	var what string

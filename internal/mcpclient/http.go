@@ -73,6 +73,7 @@ func readAhead(response *http.Response) error {
 // within the origin and with the method kept, as from /mcp to /mcp/. It is
 // remembered, so a write, which is never sent twice, does not meet it.
 func (l *link) exchange(a *attempt, r *http.Request) (*http.Response, error) {
+	r = addressed(r, a.grant)
 	signer := a.grant.Transport(roundTripFunc(func(signed *http.Request) (*http.Response, error) {
 		a.learnSecrets(r.Header, signed.Header)
 		return a.deliver(l.client.options.Transport, signed)

@@ -168,7 +168,7 @@ func (l *link) readTool(definition json.RawMessage) (orchestrator.Tool, error) {
 	}
 	switch {
 	case err != nil:
-		return tool, err
+		return tool, protocolError("a field has the wrong type")
 	case tool.Name == "":
 		return tool, protocolError("it has no name")
 	case l.server.Transport == transportHTTP && mirrorsArguments(tool):
