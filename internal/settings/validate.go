@@ -56,10 +56,12 @@ func (d *decoder) place(err error, n *node, path string) {
 		return
 	}
 	message := err.Error()
-	first, rest, _ := strings.Cut(message, " ")
-	key, labelled := strings.CutSuffix(first, ":")
-	if labelled {
+	key, rest, labelled := strings.Cut(message, ": ")
+	// Of a path, only the names in a map can have spaces.
+	if section, _, _ := strings.Cut(key, "."); labelled && !strings.Contains(section, " ") {
 		path, message = join(path, key), rest
+	} else {
+		key, _, _ = strings.Cut(message, " ")
 	}
 	key, _, _ = strings.Cut(key, "[")
 	d.fail(n.find(key), path, "%s", message)

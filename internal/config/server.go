@@ -1,0 +1,71 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"example.com/deputy/broker"
+	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/orchestrator"
+)
+
+// Server is one entry of the servers section.
+type Server struct {
+	Description string                    `yaml:"description" help:"What the server is for. The router chooses by this text."`
+	Connection  mcpclient.Server          `yaml:",inline"`
+	Access      broker.Server             `yaml:",inline"`
+	Approval    orchestrator.ApprovalMode `yaml:"approval" default:"auto" enum:"auto,writes,never" help:"When the user is asked: auto before a call that is destructive or goes beyond the route, writes before every write too, never not at all."`
+}
+
+// Validate gives the broker the server's URL, and checks auth against it.
+func (s *Server) Validate() error {
+	s.Access.URL = s.Connection.URL
+	if method := s.Access.Auth.Method; s.Connection.Command != "" && method != "" && method != "none" {
+		return errors.New("auth.method: a command is sent no credential; remove auth, and give it what it needs under env")
+	}
+	seen := map[string]bool{}
+	for i, scope := range s.Access.Scopes {
+		if scope.Name == "" || strings.ContainsAny(scope.Name, " \t\"\\") || seen[scope.Name] {
+			return fmt.Errorf("scopes[%d]: needs a name of its own, with no spaces or quotes", i)
+		}
+		seen[scope.Name] = true
+	}
+	return nil
+}
+
+// Displaces lets a later file turn a server from a URL into a command or back,
+// or change its auth method, and not inherit the keys that no longer apply.
+func (Server) Displaces(key, value string) []string {
+	switch key {
+	case "command":
+		return []string{"url", "transport", "auth"}
+	case "url":
+		return []string{"command", "args", "env"}
+	case "auth.method":
+		return foreignKeys(value)
+	}
+	return nil
+}
+
+// foreignKeys returns the keys of auth that belong to other methods. Only the
+// broker knows which they are, so it is asked to judge an Auth that has them all.
+func foreignKeys(method string) (keys []string) {
+	var auth broker.Auth
+	for _, value := range reflect.ValueOf(&auth).Elem().Fields() {
+		switch value.Kind() {
+		case reflect.String:
+			value.SetString("set")
+		case reflect.Bool:
+			value.SetBool(true)
+		}
+	}
+	auth.Method = method
+	for line := range strings.Lines(fmt.Sprint(auth.Validate())) {
+		if key, _, foreign := strings.Cut(line, ": does not belong"); foreign {
+			keys = append(keys, "auth."+key)
+		}
+	}
+	return keys
+}
