@@ -127,17 +127,6 @@ func (b *Broker) isSelf(user identity.User) bool {
 	return user.Token == "" && user.Subject == b.cfg.ClientID && user.Issuer == b.cfg.Issuer
 }
 
-// agent is how the agent appears at the identity provider.
-func (b *Broker) agent() oauthclient.Config {
-	return oauthclient.Config{
-		Issuer:         b.cfg.Issuer,
-		ClientID:       b.cfg.ClientID,
-		Secret:         b.cfg.ClientSecret,
-		PrivateKeyFile: b.cfg.PrivateKeyFile,
-		Transport:      b.cfg.Transport,
-	}
-}
-
 func (g Grant) deniedByBroker(reason string) Grant {
 	g.Outcome, g.Reason, g.ByBroker = Denied, reason, true
 	return g

@@ -36,6 +36,8 @@ type endpoint struct {
 	name   string // what reasons call it
 	bound  bool   // whether its tokens must be DPoP-bound
 	now    func() time.Time
+	// respell, if set, maps the provider's names for scopes to those asked for.
+	respell func(granted, asked []string) []string
 }
 
 func (b *Broker) newEndpoint(name string, cfg oauthclient.Config, key *dpop.Key) (endpoint, error) {
@@ -91,9 +93,14 @@ func (e endpoint) checkType(token oauthclient.Token, requested string) error {
 	return nil
 }
 
+// accept makes a credential of a reply. One with none of the scopes asked for
+// is a refusal in all but name.
 func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, error) {
 	c := &credential{token: token.Access, claims: decode(token.Access)}
 	c.scopes = grantedScopes(token, c.claims, asked)
+	if e.respell != nil {
+		c.scopes = distinct(e.respell(c.scopes, asked))
+	}
 	if missing := without(asked, c.scopes); len(missing) > 0 {
 		c.narrowed = &refusal{by: e.name}
 		if len(missing) == len(asked) {
@@ -112,16 +119,17 @@ func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, 
 	return c, nil
 }
 
-// grantedScopes goes by the reply and then by the token. If neither names any,
-// they are the ones asked for (RFC 6749, section 5.1).
+// grantedScopes goes by the token, which is what the server will see, and then
+// by the reply. If neither names any, they are the ones asked for (RFC 6749,
+// section 5.1).
 func grantedScopes(token oauthclient.Token, claims map[string]any, asked []string) []string {
-	if token.Scopes != nil {
-		return distinct(token.Scopes)
-	}
 	for _, name := range []string{"scope", "scp"} {
 		if value, ok := claims[name]; ok {
 			return distinct(list(value))
 		}
+	}
+	if token.Scopes != nil {
+		return distinct(token.Scopes)
 	}
 	return distinct(asked)
 }

@@ -7,14 +7,14 @@ import (
 	"net/url"
 
 	"example.com/deputy/identity"
-	"example.com/deputy/internal/oauthclient"
 )
 
 // idJAG reaches a server that has an authorization server of its own, by
 // draft-ietf-oauth-identity-assertion-authz-grant. Leg 1 gets a grant that
 // vouches for the user; leg 2, which is here, redeems it.
 type idJAG struct {
-	target endpoint
+	target   endpoint
+	resource string
 	// grants is leg 1. A grant may be presented until it expires, and providers
 	// meter them, so they are kept.
 	grants *cached
@@ -26,14 +26,12 @@ func validateIDJAG(a Auth) error {
 		return errors.New("issuer: must be an http or https URL")
 	case a.GrantIssuer != "" && parseURL(a.GrantIssuer) == nil:
 		return errors.New("grant_issuer: must be an http or https URL")
-	case a.ClientSecret != "" && a.PrivateKeyFile != "":
-		return errors.New("client_secret: cannot be set together with private_key_file")
 	case a.Signer != "" && a.Signer != "idp" && a.Signer != "agent":
 		return errors.New("signer: must be idp or agent")
 	case a.Signer == "agent" && a.GrantIssuer != "":
 		return errors.New("grant_issuer: has no use when the agent signs the grant")
 	}
-	return nil
+	return validateClient(a)
 }
 
 func newIDJAG(b *Broker, s *server) (method, error) {
@@ -46,24 +44,7 @@ func newIDJAG(b *Broker, s *server) (method, error) {
 		return nil, err
 	}
 	grants, err := b.newGrantSource(s.Auth, client, target)
-	return b.viaProvider(idJAG{target, b.cache.wrap(grants)}), err
-}
-
-// agentAt is how the agent appears at a server's own authorization server.
-func (b *Broker) agentAt(a Auth) (oauthclient.Config, error) {
-	client := b.agent()
-	client.Issuer, client.ClientID = a.Issuer, cmp.Or(a.ClientID, client.ClientID)
-	if a.ClientSecret != "" || a.PrivateKeyFile != "" {
-		client.Secret, client.PrivateKeyFile = a.ClientSecret, a.PrivateKeyFile
-		return client, nil
-	}
-	// A key proves who the agent is and gives nothing away. Whoever is sent the
-	// secret could pose as the agent, so it stays with the provider's origin.
-	sameParty := client.ClientID == b.cfg.ClientID && sameOrigin(parseURL(a.Issuer), parseURL(b.cfg.Issuer))
-	if client.PrivateKeyFile == "" && !sameParty {
-		return client, errors.New("auth.method id_jag needs client_secret or private_key_file for " + a.Issuer)
-	}
-	return client, nil
+	return b.viaProvider(idJAG{target, s.Auth.Resource, b.cache.wrap(grants)}), err
 }
 
 func (m idJAG) credential(ctx context.Context, user identity.User, scopes []string) (*credential, error) {
@@ -71,8 +52,8 @@ func (m idJAG) credential(ctx context.Context, user identity.User, scopes []stri
 		return nil, errNoToken
 	}
 	return m.grants.spend(ctx, user, scopes, func(grant *credential) (*credential, error) {
-		// The grant names its own scopes and resource.
-		token, err := m.target.post(ctx, url.Values{"grant_type": {grantJWTBearer}, "assertion": {grant.token.Reveal()}}, nil)
+		form := url.Values{"grant_type": {grantJWTBearer}, "assertion": {grant.token.Reveal()}, "resource": {m.resource}}
+		token, err := m.target.post(ctx, form, nil) // the grant names its own scopes
 		if err != nil {
 			return nil, err
 		}

@@ -16,7 +16,7 @@ type method interface {
 
 // methods has a line for each value of auth.method.
 var methods = map[string]kind{
-	"token_exchange":     {build: newTokenExchange, takes: "audience resource actor_token dpop", delegates: true, servesSelf: true},
+	"token_exchange":     {build: newTokenExchange, takes: "audience resource actor_token dpop client_id client_secret private_key_file", validate: validateTokenExchange, delegates: true, servesSelf: true},
 	"id_jag":             {build: newIDJAG, needs: "issuer", takes: "resource client_id client_secret private_key_file signer grant_issuer dpop", validate: validateIDJAG, delegates: true},
 	"on_behalf_of":       {build: newOnBehalfOf, takes: "audience", delegates: true},
 	"client_credentials": {build: newClientCredentials, takes: "audience", servesSelf: true},

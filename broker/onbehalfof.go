@@ -23,6 +23,7 @@ func newOnBehalfOf(b *Broker, s *server) (method, error) {
 		return nil, errors.New("auth.method on_behalf_of needs scopes or auth.audience, to tell Entra which API is meant")
 	}
 	provider, err := b.newEndpoint(theProvider, b.agent(), nil)
+	provider.respell = entraSpelling
 	return b.viaProvider(onBehalfOf{provider, strings.TrimSuffix(s.Auth.Audience, "/")}), err
 }
 
@@ -38,7 +39,6 @@ func (m onBehalfOf) credential(ctx context.Context, user identity.User, scopes [
 	if err != nil {
 		return nil, err
 	}
-	token.Scopes = m.respell(grantedScopes(token, decode(token.Access), scopes), scopes)
 	return m.accept(token, scopes)
 }
 
@@ -56,10 +56,10 @@ func (m onBehalfOf) qualify(scopes []string) []string {
 	return full
 }
 
-// respell writes the granted scopes as they were asked for. Entra ignores case,
+// entraSpelling writes the granted scopes as they were asked for. Entra ignores case,
 // may answer with either form of a name, and expands .default.
-func (m onBehalfOf) respell(granted, asked []string) []string {
-	out := []string{}
+func entraSpelling(granted, asked []string) []string {
+	var out []string
 	for _, scope := range asked {
 		if shortName(scope) == ".default" {
 			out = append(out, scope)
@@ -68,8 +68,6 @@ func (m onBehalfOf) respell(granted, asked []string) []string {
 	for _, scope := range granted {
 		if i := slices.IndexFunc(asked, func(a string) bool { return strings.EqualFold(shortName(a), shortName(scope)) }); i >= 0 {
 			scope = asked[i]
-		} else if m.audience != "" {
-			scope = shortName(scope)
 		}
 		out = append(out, scope)
 	}

@@ -37,9 +37,9 @@ type Auth struct {
 	DPoP       bool   `yaml:"dpop" help:"token_exchange, id_jag: bind the token to a key that only this process holds (RFC 9449)."`
 
 	Issuer         string          `yaml:"issuer" help:"id_jag: the server's own authorization server."`
-	ClientID       string          `yaml:"client_id" help:"id_jag: the agent's client id there. The default is its id and credentials at the provider."`
-	ClientSecret   identity.Secret `yaml:"client_secret" help:"id_jag: the agent's secret there."`
-	PrivateKeyFile string          `yaml:"private_key_file" help:"id_jag: the agent's PEM or JWK key there, in place of client_secret."`
+	ClientID       string          `yaml:"client_id" help:"token_exchange, id_jag: the client to get this server's tokens as, if not the one that signs users in."`
+	ClientSecret   identity.Secret `yaml:"client_secret" help:"token_exchange, id_jag: that client's secret."`
+	PrivateKeyFile string          `yaml:"private_key_file" help:"token_exchange, id_jag: that client's PEM or JWK key, in place of client_secret."`
 	Signer         string          `yaml:"signer" help:"id_jag: who signs the grant, idp (the default) or agent."`
 	GrantIssuer    string          `yaml:"grant_issuer" help:"id_jag: where to ask for the grant, as client_id, if not at the issuer that signs users in. Okta needs its org server here."`
 

@@ -18,8 +18,19 @@ type tokenExchange struct {
 	isSelf             func(identity.User) bool
 }
 
+func validateTokenExchange(a Auth) error {
+	if a.ActorToken && a.ClientID != "" {
+		return errors.New("actor_token: cannot be set together with client_id, since the actor would be another client")
+	}
+	return validateClient(a)
+}
+
 func newTokenExchange(b *Broker, s *server) (method, error) {
-	provider, err := b.newEndpoint(theProvider, b.agent(), s.key)
+	client, err := b.agentAt(s.Auth)
+	if err != nil {
+		return nil, err
+	}
+	provider, err := b.newEndpoint(theProvider, client, s.key)
 	m := &tokenExchange{endpoint: provider, audience: s.Auth.Audience, resource: s.Auth.Resource, isSelf: b.isSelf}
 	if cmp.Or(m.audience, m.resource) == "" {
 		m.audience = s.origin()
