@@ -1,0 +1,64 @@
+package mcpauth
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/resource"
+)
+
+// The keys in a tool's _meta that tell clients what a call needs. The server
+// enforces these very entries, so the two cannot drift apart.
+const (
+	metaScopes = "deputy/scopes"
+	metaRoles  = "deputy/roles"
+)
+
+// needs is what a caller must have: all of scopes, and one of roles if there are any.
+type needs struct{ scopes, roles []string }
+
+// Require declares what a tool written with mcp-go's own API needs: all of
+// scopes, and one of roles if any are given. See [Server.MCP].
+func Require(scopes []string, roles ...string) mcp.ToolOption {
+	return func(tool *mcp.Tool) {
+		if tool.Meta == nil {
+			tool.Meta = &mcp.Meta{}
+		}
+		if tool.Meta.AdditionalFields == nil {
+			tool.Meta.AdditionalFields = map[string]any{}
+		}
+		tool.Meta.AdditionalFields[metaScopes] = append([]string{}, scopes...)
+		tool.Meta.AdditionalFields[metaRoles] = append([]string{}, roles...)
+	}
+}
+
+// needsOf returns what [Require] declared, and whether that is anything.
+func needsOf(tool mcp.Tool) (needs, bool) {
+	if tool.Meta == nil {
+		return needs{}, false
+	}
+	scopes, hasScopes := tool.Meta.AdditionalFields[metaScopes].([]string)
+	roles, hasRoles := tool.Meta.AdditionalFields[metaRoles].([]string)
+	return needs{scopes, roles}, hasScopes && hasRoles && len(scopes)+len(roles) > 0
+}
+
+// check returns nil if user may use what. Roles come first: a missing scope
+// sends the user off to approve more access, in vain if the role is missing too.
+func (n needs) check(what string, user identity.User) *refusal {
+	if len(n.roles) > 0 && !user.HasRole(n.roles...) {
+		refused := forbidden("%s needs the role %s, which %s does not have.", what, strings.Join(n.roles, " or "), user.Username)
+		refused.body.Details = map[string]any{"roles": n.roles}
+		return refused
+	}
+	missing := slices.DeleteFunc(slices.Clone(n.scopes), func(scope string) bool { return slices.Contains(user.Scopes, scope) })
+	if len(missing) == 0 {
+		return nil
+	}
+	body := apierr.New(apierr.InsufficientScope, "%s needs the scope %s, which the token does not have.", what, strings.Join(missing, " and "))
+	body.Details = map[string]any{"scopes": n.scopes}
+	return &refusal{body, &resource.Challenge{Error: "insufficient_scope", Description: body.Message, Scopes: n.scopes}}
+}

@@ -1,0 +1,161 @@
+package mcpauth
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/identity"
+)
+
+// Effect says what a call can do. Clients decide by it when to ask the user
+// first, so it has to be true.
+type Effect int
+
+// The effects, from the most cautious, which is the zero value.
+const (
+	Destructive Effect = iota // may delete or overwrite something
+	Write                     // changes something, and loses nothing
+	ReadOnly                  // changes nothing
+)
+
+// Tool describes a tool, and who may call it.
+type Tool struct {
+	Name string
+	// Title is shown to users, and Description to the model that picks a tool.
+	Title       string
+	Description string
+
+	// A caller's token must have all of Scopes, and the user one of Roles if
+	// there are any. A tool must declare at least one of the two.
+	Scopes []string
+	Roles  []string
+
+	Effect Effect
+	// Idempotent means that repeating a write changes nothing more.
+	Idempotent bool
+	// OpenWorld means that the tool reaches beyond the server's own data.
+	OpenWorld bool
+}
+
+// AddTool adds a tool that calls run for each authorized request.
+//
+// In and Out are structs, from which the tool's JSON Schemas are made. Calls
+// that do not fit In's schema, or that have other arguments, never reach run.
+// A field is required unless its json tag has omitempty or omitzero. It may
+// have these tags too:
+//
+//	description:"…"  what the field means, for the model
+//	enum:"a,b"       the values that a string may have
+//	min:"1" max:"9"  the bounds of a number, or of a string's or a list's length
+//	default:"20"     the value of an argument that is left out
+//
+// The caller sees an error from run only if [Errorf] made it. Any other is
+// logged, and reported as a failure with no detail.
+//
+// AddTool panics on a mistake in the declaration, as [net/http.Handle] does.
+func AddTool[In, Out any](s *Server, tool Tool, run func(ctx context.Context, user identity.User, in In) (Out, error)) {
+	input, defaults, inputErr := schemaFor[In]()
+	output, _, outputErr := schemaFor[Out]()
+	if err := errors.Join(s.checkNew(tool), inputErr, outputErr); err != nil {
+		panic(fmt.Sprintf("mcpauth: tool %q: %v", tool.Name, err))
+	}
+	s.mcp.AddTool(tool.definition(input, output), func(ctx context.Context, request mcp.CallToolRequest) (*mcp.CallToolResult, error) {
+		in, err := decode[In](defaults, request)
+		if err != nil {
+			return failure(ctx, err), nil
+		}
+		user, _ := User(ctx) // guardTool lets no call through without one.
+		out, err := run(ctx, user, in)
+		if err != nil {
+			return failure(ctx, err), nil
+		}
+		return success(ctx, out), nil
+	})
+}
+
+func (s *Server) checkNew(tool Tool) error {
+	switch {
+	case tool.Name == "":
+		return errors.New("it needs a name")
+	case s.mcp.GetTool(tool.Name) != nil:
+		return errors.New("it was added twice")
+	case len(tool.Scopes)+len(tool.Roles) == 0:
+		return errors.New("it must declare Scopes or Roles")
+	}
+	return nil
+}
+
+func (t Tool) definition(input, output json.RawMessage) mcp.Tool {
+	definition := mcp.Tool{
+		Name:            t.Name,
+		Title:           t.Title,
+		Description:     t.Description,
+		RawInputSchema:  input,
+		RawOutputSchema: output,
+		Annotations: mcp.ToolAnnotation{
+			Title:           t.Title,
+			ReadOnlyHint:    new(t.Effect == ReadOnly),
+			DestructiveHint: new(t.Effect == Destructive),
+			IdempotentHint:  new(t.Idempotent || t.Effect == ReadOnly),
+			OpenWorldHint:   new(t.OpenWorld),
+		},
+	}
+	Require(t.Scopes, t.Roles...)(&definition)
+	return definition
+}
+
+// decode reads the arguments over the defaults. It works from the request's own
+// bytes, so that large integers keep their digits.
+func decode[In any](defaults json.RawMessage, request mcp.CallToolRequest) (In, error) {
+	var in In
+	if err := json.Unmarshal(defaults, &in); err != nil {
+		return in, err
+	}
+	err := request.BindArguments(&in)
+	if misfit, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return in, Errorf("The argument %s cannot be the %s.", misfit.Field, misfit.Value)
+	}
+	if err != nil {
+		return in, Errorf("The arguments are not valid: %v.", err)
+	}
+	return in, nil
+}
+
+// success gives out as structured content and, for older clients, as text.
+func success(ctx context.Context, out any) *mcp.CallToolResult {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(out); err != nil {
+		return failure(ctx, err)
+	}
+	encoded := bytes.TrimSpace(text.Bytes())
+	return mcp.NewToolResultStructured(json.RawMessage(encoded), string(encoded))
+}
+
+const hiddenFailure = "The tool failed. The server's log has the cause."
+
+func failure(ctx context.Context, err error) *mcp.CallToolResult {
+	if shown, ok := errors.AsType[shownError](err); ok {
+		return mcp.NewToolResultError(shown.Error())
+	}
+	if ctx.Err() == nil {
+		Logger(ctx).Error("tool failed", "error", err)
+	}
+	return mcp.NewToolResultError(hiddenFailure)
+}
+
+type shownError struct{ error }
+
+func (e shownError) Unwrap() error { return e.error }
+
+// Errorf returns an error for a tool's caller to read, such as "There is no
+// ticket 7." Write it as a sentence from which a model can mend its call.
+func Errorf(format string, args ...any) error {
+	return shownError{fmt.Errorf(format, args...)}
+}
