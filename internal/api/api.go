@@ -1,0 +1,70 @@
+// Package api is the chat API: its routes, and their requests and replies.
+package api
+
+import (
+	_ "embed" // For openapi.yaml.
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/audit"
+	"example.com/deputy/internal/guard"
+	"example.com/deputy/internal/store"
+	"example.com/deputy/internal/turns"
+)
+
+//go:embed openapi.yaml
+var description []byte
+
+// API holds what the routes need.
+type API struct {
+	Callers *Callers
+	Turns   *turns.Service
+	Store   *store.Store
+	Guard   *guard.Guard
+	Audit   *audit.Log
+
+	// RequestBytes and JSONDepth bound a request's body. Zero is no bound.
+	RequestBytes int64
+	JSONDepth    int
+}
+
+// Register adds the API's routes to router.
+func (a *API) Register(router gin.IRouter) {
+	router.GET("/openapi.yaml", func(c *gin.Context) { c.Data(http.StatusOK, "application/yaml", description) })
+
+	api := router.Group("/api")
+	api.POST("/chat/stream", a.handle(a.startTurn))
+	api.GET("/turns/:id", a.handle(a.getTurn))
+	api.GET("/turns/:id/stream", a.handle(a.followTurn))
+	api.POST("/turns/:id/stop", a.handle(a.stopTurn))
+	api.POST("/turns/:id/approvals", a.handle(a.decide))
+	api.GET("/conversations", a.handle(a.listConversations))
+	api.GET("/conversations/:id", a.handle(a.getConversation))
+	api.PATCH("/conversations/:id", a.handle(a.renameConversation))
+	api.DELETE("/conversations/:id", a.handle(a.deleteConversation))
+	api.GET("/me", a.handle(a.getMe))
+	api.GET("/access", a.handle(a.getAccess))
+	api.GET("/audit", a.handle(a.listAudit))
+}
+
+// handle runs a route for a known user, and reports its error. A route cannot
+// be added without it, so none is open by mistake.
+func (a *API) handle(route func(*gin.Context, identity.User) error) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		c.Header("Cache-Control", "no-store")
+		c.Header("X-Content-Type-Options", "nosniff")
+
+		user, err := a.Callers.Identify(c.Request)
+		if err != nil {
+			challenge(c, err)
+		} else {
+			err = route(c, user)
+		}
+		if err != nil {
+			apierr.Write(c.Writer, c.Request, err)
+		}
+	}
+}

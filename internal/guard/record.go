@@ -1,0 +1,64 @@
+package guard
+
+import (
+	"context"
+
+	"example.com/deputy/broker"
+	"example.com/deputy/identity"
+	"example.com/deputy/internal/audit"
+	"example.com/deputy/orchestrator"
+)
+
+type turnKey struct{}
+
+// WithTurn makes the records of what is done under ctx name a turn.
+func WithTurn(ctx context.Context, turnID string) context.Context {
+	return context.WithValue(ctx, turnKey{}, turnID)
+}
+
+func turnOf(ctx context.Context) string {
+	turnID, _ := ctx.Value(turnKey{}).(string)
+	return turnID
+}
+
+func tokenRecord(turnID string, grant broker.Grant) audit.Record {
+	return audit.Record{
+		Kind:      audit.KindToken,
+		UserID:    grant.User.ID(),
+		User:      grant.User.Username,
+		Agent:     grant.User.Agent,
+		Server:    grant.Server,
+		Requested: grant.Requested,
+		Granted:   grant.Granted,
+		Outcome:   string(grant.Outcome),
+		Reason:    grant.Reason,
+		TurnID:    turnID,
+	}
+}
+
+func toolRecord(ctx context.Context, user identity.User, tool orchestrator.Tool, callID string) audit.Record {
+	return audit.Record{
+		Kind:      audit.KindTool,
+		UserID:    user.ID(),
+		User:      user.Username,
+		Agent:     user.Agent,
+		Server:    tool.Server,
+		Tool:      tool.Name,
+		Requested: tool.Scopes,
+		TurnID:    turnOf(ctx),
+		CallID:    callID,
+	}
+}
+
+// auditReason keeps a tool's own error out of the log: it may quote the
+// arguments, and records outlive the conversation that those came from.
+func auditReason(result orchestrator.Result) string {
+	switch result.Status {
+	case orchestrator.CallError:
+		return "The tool failed, or could not be reached."
+	case orchestrator.CallUnknown:
+		return "The write was sent and no clear answer came, so it may have run."
+	default:
+		return result.Reason
+	}
+}

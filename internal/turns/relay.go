@@ -1,0 +1,86 @@
+package turns
+
+import (
+	"context"
+	"log/slog"
+	"strconv"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"example.com/deputy/internal/live"
+	"example.com/deputy/internal/turnlog"
+)
+
+const (
+	// relayPause gathers words into fewer round trips.
+	relayPause = 20 * time.Millisecond
+	// relayTTL is how long a stream outlives its last entry.
+	relayTTL     = 2 * time.Minute
+	relayTimeout = 2 * time.Second
+)
+
+// relay shows running turns to other replicas, through a Redis stream each. It
+// is only a short cut: what it loses, readers get later from the store.
+type relay struct {
+	client *redis.Client
+}
+
+func streamKey(turnID string) string { return live.Prefix + "turn:" + turnID }
+
+// publish copies a run's entries after an id, until the run is over. A stream
+// message is a batch of them, whose id is that of the last.
+func (y *relay) publish(r *run, after int64) {
+	for {
+		entries, grown := r.feed.read(after)
+		if grown != nil {
+			<-grown
+			continue
+		}
+		if len(entries) == 0 {
+			return
+		}
+		last := entries[len(entries)-1]
+		if err := y.add(r, last.ID, turnlog.Pack(entries)); err != nil {
+			slog.WarnContext(r.ctx, "other replicas will see the rest of this turn when it is stored", "error", err)
+			return
+		}
+		if after = last.ID; last.Type == "done" {
+			return
+		}
+		time.Sleep(relayPause)
+	}
+}
+
+func (y *relay) add(r *run, id int64, batch turnlog.Packed) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), relayTimeout)
+	defer cancel()
+	_, err := y.client.Pipelined(ctx, func(pipe redis.Pipeliner) error {
+		pipe.XAdd(ctx, &redis.XAddArgs{Stream: streamKey(r.id), ID: strconv.FormatInt(id, 10), Values: []string{"log", string(batch)}})
+		pipe.Expire(ctx, streamKey(r.id), relayTTL)
+		return nil
+	})
+	return err
+}
+
+// read returns the entries that follow an id without a gap, up to a done event.
+func (y *relay) read(ctx context.Context, turnID string, after int64) []turnlog.Entry {
+	messages, err := y.client.XRange(ctx, streamKey(turnID), strconv.FormatInt(after+1, 10), "+").Result()
+	if err != nil {
+		return nil
+	}
+	var entries []turnlog.Entry
+	for _, message := range messages {
+		batch, _ := message.Values["log"].(string)
+		unpacked, err := turnlog.Packed(batch).Entries()
+		unpacked = entriesAfter(unpacked, after)
+		if err != nil || len(unpacked) == 0 || unpacked[0].ID != after+1 {
+			break
+		}
+		last := unpacked[len(unpacked)-1]
+		if entries, after = append(entries, unpacked...), last.ID; last.Type == "done" {
+			break
+		}
+	}
+	return entries
+}

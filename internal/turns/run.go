@@ -1,0 +1,181 @@
+package turns
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"example.com/deputy/internal/guard"
+	"example.com/deputy/internal/store"
+	"example.com/deputy/internal/turnlog"
+	"example.com/deputy/orchestrator"
+)
+
+const (
+	// historyBytes bounds the earlier turns that are read for a model. It is
+	// more than any model's context holds.
+	historyBytes = 8 << 20
+	// endPatience is how long a turn tries to store its end, which rides out a
+	// restart of the database.
+	endPatience = 10 * time.Second
+)
+
+// run is a turn while it runs in this process: from its start or an approval,
+// to its end or a pause. It is the orchestrator's Journal.
+type run struct {
+	service   *Service
+	id, owner string
+	feed      feed
+
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	// begun is set once the turn is stored as running here, and ending just
+	// before its end is stored.
+	begun, ending atomic.Bool
+	// released is closed when the run is over and its end is stored.
+	released chan struct{}
+
+	// The rest belongs to whoever drives the run.
+	row    store.Turn
+	answer strings.Builder
+}
+
+// newRun makes a run that keeps the request's values and outlives it.
+func (s *Service) newRun(request context.Context, row store.Turn, log []turnlog.Entry) *run {
+	row.Status, row.Runner, row.ExpiresAt = store.Running, s.id, time.Time{}
+	r := &run{service: s, id: row.ID, owner: row.Owner, row: row, released: make(chan struct{})}
+	r.feed.entries = log
+	r.ctx, r.cancel = context.WithCancelCause(guard.WithTurn(context.WithoutCancel(request), row.ID))
+	return r
+}
+
+// launch registers r, has claim store it as running, and sets it going.
+func (s *Service) launch(r *run, claim func() error, drive func(context.Context) []orchestrator.Event) error {
+	if err := s.register(r); err != nil {
+		return err
+	}
+	if err := claim(); err != nil {
+		s.release(r)
+		return err
+	}
+	r.begun.Store(true)
+
+	if s.relay != nil {
+		after := r.row.LastEventID
+		s.running.Go(func() { s.relay.publish(r, after) })
+	}
+	go func() {
+		closing := r.end(r.drive(drive))
+		s.release(r) // First, so that whoever sees the end finds the turn free.
+		r.feed.close(closing)
+	}()
+	return nil
+}
+
+func (r *run) drive(drive func(context.Context) []orchestrator.Event) (closing []orchestrator.Event) {
+	ctx := r.ctx
+	if limit := r.service.Timeout; limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, limit, &orchestrator.Failure{
+			Code:    "turn_timeout",
+			Message: fmt.Sprintf("The turn took longer than %s, which is the setting limits.turn_timeout.", limit),
+		})
+		defer cancel()
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			slog.ErrorContext(ctx, "a turn panicked", "panic", cause, "stack", string(debug.Stack()))
+			log, _ := turnlog.Events(r.feed.all()) // Without it, open calls just get no result.
+			closing = orchestrator.Abandon(log, &orchestrator.Failure{Code: "internal_error", Message: "The turn failed. The service's log has the cause."})
+		}
+	}()
+	return drive(ctx)
+}
+
+// orchestrate runs turn with its conversation's history.
+func (r *run) orchestrate(ctx context.Context, turn orchestrator.Turn, first bool) []orchestrator.Event {
+	turn.Journal = r
+	if !first {
+		var err error
+		if turn.History, err = r.history(context.WithoutCancel(ctx)); err != nil {
+			slog.ErrorContext(ctx, "reading a conversation", "error", err)
+			return orchestrator.Abandon(turn.Log, &orchestrator.Failure{Code: "unavailable", Message: "The conversation's earlier turns could not be read. Try again shortly."})
+		}
+	}
+	return r.service.Orchestrator.Run(ctx, turn)
+}
+
+func (r *run) history(ctx context.Context) ([][]orchestrator.Event, error) {
+	logs, err := r.service.Store.History(ctx, r.row, historyBytes)
+	if err != nil {
+		return nil, err
+	}
+	history := make([][]orchestrator.Event, len(logs))
+	for i, log := range logs {
+		if history[i], err = log.Events(); err != nil {
+			return nil, err
+		}
+	}
+	return history, nil
+}
+
+// Emit implements orchestrator.Journal.
+func (r *run) Emit(event orchestrator.Event) {
+	if text, ok := event.(orchestrator.Text); ok {
+		r.answer.WriteString(text.Content)
+	}
+	r.feed.append(nextEntry(&r.row, event))
+}
+
+// Save implements orchestrator.Journal. It works for a stopped turn too.
+func (r *run) Save(ctx context.Context) error {
+	r.row.Log = turnlog.Pack(r.feed.all())
+	err := r.service.Store.Update(context.WithoutCancel(ctx), &r.row, "")
+	if errors.Is(err, store.ErrStale) {
+		r.cancel(err)
+	}
+	return err
+}
+
+// end stores the closing events, and returns the entries to show for them. A
+// client that has seen done can rely on the whole turn being durable.
+func (r *run) end(closing []orchestrator.Event) []turnlog.Entry {
+	ctx, lastShown := context.WithoutCancel(r.ctx), r.row.LastEventID
+	entries := conclude(&r.row, closing)
+	r.row.Log = turnlog.Pack(append(r.feed.all(), entries...))
+
+	r.ending.Store(true)
+	err := r.storeEnd(ctx)
+	if err == nil {
+		if question, paused := closing[0].(orchestrator.Approval); paused {
+			r.service.recordApproval(ctx, r.row, question, "requested")
+		}
+		return entries
+	}
+	if errors.Is(err, store.ErrStale) {
+		if _, err := r.service.Store.Turn(ctx, r.owner, r.id); errors.Is(err, store.ErrNotFound) {
+			return entries // Its conversation was deleted.
+		}
+		return nil // Someone else ended it, and followers will read how from the store.
+	}
+
+	slog.ErrorContext(ctx, "storing the end of a turn", "error", err)
+	r.row.LastEventID = lastShown
+	return conclude(&r.row, orchestrator.Abandon(nil, unstored(err)))
+}
+
+func (r *run) storeEnd(ctx context.Context) error {
+	deadline := time.Now().Add(endPatience)
+	for {
+		err := r.service.Store.Update(ctx, &r.row, "\n"+r.answer.String())
+		if err == nil || errors.Is(err, store.ErrStale) || !r.service.Shared || time.Now().After(deadline) {
+			return err
+		}
+		time.Sleep(250 * time.Millisecond)
+	}
+}

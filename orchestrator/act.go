@@ -1,0 +1,93 @@
+package orchestrator
+
+import (
+	"context"
+	"fmt"
+	"strings"
+)
+
+// act lets the model reply and runs its calls, until it makes none or one of
+// them needs the user's approval.
+func (t *turn) act(ctx context.Context) (*Approval, error) {
+	if t.decided != nil {
+		t.settle(ctx, *t.decided)
+	}
+	for {
+		if question := t.runCalls(ctx); question != nil {
+			return question, nil
+		}
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if limit := t.Limits.Steps; limit > 0 && len(t.ledger.replies) >= limit {
+			return nil, &Failure{
+				Code:    "step_limit",
+				Message: fmt.Sprintf("The model was still calling tools after %d steps. Ask for less at once, or raise limits.model_steps.", limit),
+			}
+		}
+
+		calls, err := t.listen(ctx)
+		if err != nil || len(calls) == 0 {
+			return nil, err
+		}
+		taken := t.callIDs()
+		for _, call := range calls {
+			t.emit(t.announce(call, taken))
+		}
+	}
+}
+
+// listen shows one reply of the model as it comes, and returns its calls.
+func (t *turn) listen(ctx context.Context) ([]Call, error) {
+	var calls []Call
+	for chunk, err := range t.Model.Stream(ctx, t.prompt()) {
+		if err != nil {
+			return nil, err
+		}
+		if chunk.Reasoning != "" {
+			t.emit(Reasoning{Text: chunk.Reasoning})
+		}
+		if chunk.Text != "" {
+			t.emit(Text{Content: chunk.Text})
+		}
+		calls = append(calls, chunk.Calls...)
+		t.ledger.spend(chunk.Usage)
+	}
+	return calls, nil
+}
+
+// announce turns a model's call into an event. An approval names its call by
+// id, so the id is made unique whatever the model chose.
+func (t *turn) announce(call Call, taken map[string]bool) ToolCall {
+	id := call.ID
+	for n := len(taken) + 1; taken[id] || !plainID(id); n++ {
+		id = fmt.Sprintf("call_%d", n)
+	}
+	taken[id] = true
+
+	_, tool, offered := t.tool(call.Server, call.Tool)
+	return ToolCall{
+		CallID:    id,
+		Server:    call.Server,
+		Tool:      call.Tool,
+		Arguments: parseArguments(call.Arguments),
+		Write:     offered && !tool.ReadOnly,
+		Extra:     call.Extra,
+	}
+}
+
+// plainID reports whether id is short and plain enough for a log and a URL.
+func plainID(id string) bool {
+	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.:"
+	return id != "" && len(id) <= 128 && strings.Trim(id, allowed) == ""
+}
+
+func (t *turn) callIDs() map[string]bool {
+	taken := map[string]bool{}
+	for _, turn := range append([]*ledger{t.ledger}, t.history...) {
+		for call := range turn.calls {
+			taken[call.CallID] = true
+		}
+	}
+	return taken
+}

@@ -1,0 +1,67 @@
+package orchestrator
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+)
+
+// answer returns the events that close the turn, or pause it.
+func (t *turn) answer(ctx context.Context, question *Approval, err error) []Event {
+	switch {
+	case ctx.Err() != nil && (err != nil || question != nil):
+		err = context.Cause(ctx)
+		if _, failed := errors.AsType[*Failure](err); !failed {
+			return t.ledger.close(Stopped, CallError, "The turn was stopped before this call was sent.")
+		}
+	case question != nil:
+		return []Event{*question, Done{Status: AwaitingApproval, Usage: t.ledger.usage}}
+	case err == nil:
+		return []Event{Done{Status: Complete, Usage: t.ledger.usage}}
+	}
+
+	slog.WarnContext(ctx, "the turn failed", "error", err)
+	failure, forUser := errors.AsType[*Failure](err)
+	if !forUser {
+		failure = &Failure{Code: "internal_error", Message: "The turn failed. The service's log has the cause."}
+	}
+	return withError(t.ledger.close(Failed, CallError, "The turn failed before this call was sent."), failure)
+}
+
+// Decline returns the events that end a paused turn whose approval will never
+// be given. None of its open calls has run.
+func Decline(log []Event, reason string) []Event {
+	return replay(log).close(Stopped, CallDeclined, reason)
+}
+
+// Abandon returns the events that end a turn whose process died. A write that
+// was open may have run.
+func Abandon(log []Event, failure *Failure) []Event {
+	l := replay(log)
+	events := l.close(Failed, CallError, "The turn was interrupted before this call ended.")
+	for i, call := range l.openCalls() {
+		if call.Write {
+			events[i] = ended(call, CallUnknown, "The turn was interrupted, so this change may or may not have been made.")
+		}
+	}
+	return withError(events, failure)
+}
+
+// close gives each open call a result, and then ends the turn.
+func (l *ledger) close(status Status, callStatus CallStatus, reason string) []Event {
+	var events []Event
+	for _, call := range l.openCalls() {
+		events = append(events, ended(call, callStatus, reason))
+	}
+	return append(events, Done{Status: status, Usage: l.usage})
+}
+
+func ended(call ToolCall, status CallStatus, reason string) ToolResult {
+	return ToolResult{CallID: call.CallID, Status: status, Result: quote(""), Reason: reason}
+}
+
+// withError puts the failure just before the closing [Done].
+func withError(closing []Event, failure *Failure) []Event {
+	last := len(closing) - 1
+	return append(closing[:last:last], Error{Code: failure.Code, Message: failure.Message}, closing[last])
+}

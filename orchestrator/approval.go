@@ -1,0 +1,67 @@
+package orchestrator
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/deputy/broker"
+)
+
+func (t *turn) ask(call ToolCall, v verdict) *Approval {
+	question := &Approval{
+		CallID:    call.CallID,
+		Server:    call.Server,
+		Tool:      call.Tool,
+		Arguments: call.Arguments,
+		Reason:    v.ask,
+		Scopes:    append([]string{}, v.scopes...),
+	}
+	if t.Limits.Approval > 0 {
+		question.ExpiresAt = time.Now().Add(t.Limits.Approval).UTC().Truncate(time.Millisecond)
+	}
+	return question
+}
+
+// settle ends the call on which the user has decided. A yes answers the
+// question and nothing else: whatever would have refused the call still does.
+func (t *turn) settle(ctx context.Context, question Approval) {
+	if !t.approved {
+		t.emit(t.resultEvent(question.CallID, Result{Status: CallDeclined, Reason: "The user declined this call."}, 0))
+		return
+	}
+
+	a, v := t.examine(ToolCall{CallID: question.CallID, Server: question.Server, Tool: question.Tool, Arguments: question.Arguments})
+	if v.refusal == nil && len(question.Scopes) > 0 {
+		v = t.widen(ctx, a, question.Scopes)
+	}
+	if v.refusal != nil {
+		t.enforce(ctx, a, v)
+		return
+	}
+	t.deliver(ctx, a)
+	t.finish(ctx, a)
+}
+
+// widen gives one approved call a token of its own, with the approved scopes.
+// The rest of the turn keeps the narrower one.
+func (t *turn) widen(ctx context.Context, a *attempt, approved []string) verdict {
+	wide := *a.reach
+	wide.scopes = union(a.reach.held(), approved)
+	wide.grant = t.token(ctx, wide.server.Name, wide.scopes, a.call.CallID)
+	a.reach = &wide
+
+	granted := func(scope string) bool { return slices.Contains(wide.grant.Granted, scope) }
+	missing := without(a.tool.Scopes, wide.held())
+	switch {
+	case wide.grant.Outcome == broker.Failed:
+		return verdict{refusal: &refusal{status: CallError, reason: wide.grant.Reason}}
+	case wide.grant.Outcome != broker.Granted && (len(missing) > 0 || !slices.ContainsFunc(approved, granted)):
+		return deny(refuser(wide.grant), wide.grant.Reason)
+	case len(missing) > 0:
+		return deny(byDeputy, fmt.Sprintf("%s now needs %s, which the approval did not cover.", a.tool.Name, strings.Join(missing, " and ")))
+	}
+	return verdict{}
+}

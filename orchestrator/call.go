@@ -1,0 +1,152 @@
+package orchestrator
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/deputy/broker"
+)
+
+// parallelReads is how many of one reply's reads run at once.
+const parallelReads = 8
+
+// attempt is a call on its way to a server.
+type attempt struct {
+	call  ToolCall
+	reach *reach
+	tool  Tool
+
+	result Result
+	took   time.Duration
+}
+
+// runCalls ends the open calls: neighbouring reads side by side, and each write
+// alone and in order. It stops at the first call that needs approval.
+func (t *turn) runCalls(ctx context.Context) *Approval {
+	var reads []*attempt
+	for _, call := range t.ledger.openCalls() {
+		a, v := t.examine(call)
+		if v.refusal == nil && v.ask == "" && a.tool.ReadOnly {
+			reads = append(reads, a)
+			continue
+		}
+		if question := t.send(ctx, reads...); question != nil || ctx.Err() != nil {
+			return question
+		}
+		reads = nil
+
+		question := t.enforce(ctx, a, v)
+		if v.refusal == nil && question == nil {
+			question = t.send(ctx, a)
+		}
+		if question != nil {
+			return question
+		}
+	}
+	return t.send(ctx, reads...)
+}
+
+// examine finds a call's tool and judges the call.
+func (t *turn) examine(call ToolCall) (*attempt, verdict) {
+	r, tool, offered := t.tool(call.Server, call.Tool)
+	a := &attempt{call: call, reach: r, tool: tool}
+	if !offered {
+		return a, t.unoffered(a)
+	}
+	if problem := argumentProblem(call.Arguments); problem != "" {
+		return a, verdict{refusal: &refusal{status: CallError, reason: problem}}
+	}
+	return a, t.judge(r, tool, call, nil)
+}
+
+// unoffered explains a call of a tool that the model was not given.
+func (t *turn) unoffered(a *attempt) verdict {
+	name := a.call.Server
+	if _, known := t.server(name); known {
+		a.tool.Server = name
+		switch r := t.reached[name]; {
+		case r == nil:
+			return deny(byDeputy, fmt.Sprintf("This request was not routed to %s, so the turn has no access to it.", name))
+		case r.grant.Outcome == broker.Denied:
+			return deny(refuser(r.grant), r.grant.Reason)
+		case r.tools == nil && r.obstacle != nil:
+			return verdict{refusal: &refusal{status: CallError, reason: r.obstacle.Reason}}
+		}
+	}
+	return verdict{refusal: &refusal{status: CallError, reason: "There is no such tool. Only the tools that were offered can be called."}}
+}
+
+// enforce ends a call that was refused, or returns the question for the user.
+func (t *turn) enforce(ctx context.Context, a *attempt, v verdict) *Approval {
+	if v.refusal != nil {
+		result := Result{Status: v.refusal.status, Reason: v.refusal.reason}
+		t.Guard.Withhold(ctx, t.user, a.tool, a.call.CallID, result)
+		event := t.resultEvent(a.call.CallID, result, 0)
+		event.RefusedBy = v.refusal.by
+		t.emit(event)
+		return nil
+	}
+	if v.ask == "" {
+		return nil
+	}
+	return t.ask(a.call, v)
+}
+
+// send runs calls side by side. If a server answers one with a demand for more
+// scope, the call did not run, and it is judged again with that knowledge.
+func (t *turn) send(ctx context.Context, attempts ...*attempt) *Approval {
+	var group errgroup.Group
+	group.SetLimit(parallelReads)
+	for _, a := range attempts {
+		group.Go(func() error {
+			t.deliver(ctx, a)
+			if !a.challenged() {
+				t.finish(ctx, a)
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // A call's failure is its result.
+
+	for _, a := range attempts {
+		if a.challenged() {
+			if question := t.enforce(ctx, a, t.judge(a.reach, a.tool, a.call, a.result.MissingScopes)); question != nil {
+				return question
+			}
+		}
+	}
+	return nil
+}
+
+func (a *attempt) challenged() bool {
+	return a.result.Status == CallDenied && len(without(a.result.MissingScopes, a.reach.held())) > 0
+}
+
+// deliver makes the call. A write is stored in the turn's log first, so that
+// after a crash the turn shows it as unknown instead of not at all.
+func (t *turn) deliver(ctx context.Context, a *attempt) {
+	if !a.tool.ReadOnly {
+		if err := t.journal.Save(ctx); err != nil {
+			slog.ErrorContext(ctx, "a write was not sent, since the turn could not be stored", "error", err)
+			a.result = Result{Status: CallError, Reason: "The change was not sent, because the turn could not be stored first."}
+			t.Guard.Withhold(ctx, t.user, a.tool, a.call.CallID, a.result)
+			return
+		}
+	}
+	began := time.Now()
+	a.result = t.Guard.Call(ctx, a.reach.grant, a.tool, a.call.CallID, a.call.Arguments)
+	a.took = time.Since(began)
+}
+
+func (t *turn) finish(ctx context.Context, a *attempt) {
+	t.emit(t.resultEvent(a.call.CallID, a.result, a.took))
+	if !a.tool.ReadOnly {
+		if err := t.journal.Save(ctx); err != nil {
+			slog.WarnContext(ctx, "a write's result will be stored with the end of its turn", "error", err)
+		}
+	}
+}

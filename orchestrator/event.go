@@ -1,0 +1,161 @@
+package orchestrator
+
+import (
+	"encoding/json"
+	"time"
+
+	"example.com/deputy/broker"
+)
+
+// Event is one entry of a turn's log. Its JSON is what clients receive and
+// what is stored, so fields may be added but never renamed.
+type Event interface {
+	// Type is the event's name on the wire.
+	Type() string
+}
+
+// Start opens a turn.
+type Start struct {
+	TurnID         string    `json:"turn_id"`
+	ConversationID string    `json:"conversation_id"`
+	User           string    `json:"user"`
+	Model          string    `json:"model"`
+	Messages       []Message `json:"messages"`
+	Time           time.Time `json:"time"`
+}
+
+// Routed says which servers and scopes the turn may hold.
+type Routed struct {
+	Servers    []Pick `json:"servers"`
+	By         string `json:"by"`
+	DurationMS int64  `json:"duration_ms"`
+}
+
+// Token is the broker's decision for one server. It never holds the token.
+type Token struct {
+	Server    string         `json:"server"`
+	Method    string         `json:"method"`
+	Outcome   broker.Outcome `json:"outcome"`
+	Requested []string       `json:"requested"`
+	Granted   []string       `json:"granted"`
+	Reason    string         `json:"reason"`
+	Cached    bool           `json:"cached"`
+	Claims    map[string]any `json:"claims"`
+	Hops      []broker.Hop   `json:"hops"`
+	// RefusedBy is "provider" or "deputy" when the outcome is partial or denied.
+	RefusedBy string `json:"refused_by,omitempty"`
+	// CallID is set if the token serves one approved call.
+	CallID     string `json:"call_id,omitempty"`
+	DurationMS int64  `json:"duration_ms"`
+}
+
+// Notice says that a server could not be used.
+type Notice struct {
+	Server  string `json:"server"`
+	Message string `json:"message"`
+}
+
+// ToolCall is a call that the model asked for. It may not be sent.
+type ToolCall struct {
+	CallID string `json:"call_id"`
+	Server string `json:"server"`
+	Tool   string `json:"tool"`
+	// Arguments is an object, or a string that holds what the model wrote instead.
+	Arguments json.RawMessage `json:"arguments"`
+	Write     bool            `json:"write"`
+	Extra     json.RawMessage `json:"extra,omitempty"`
+}
+
+// Approval asks the user whether one call may be sent.
+type Approval struct {
+	CallID    string          `json:"call_id"`
+	Server    string          `json:"server"`
+	Tool      string          `json:"tool"`
+	Arguments json.RawMessage `json:"arguments"`
+	Reason    string          `json:"reason"`
+	// Scopes are those that a yes adds, for this call alone.
+	Scopes    []string  `json:"scopes"`
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
+}
+
+// ToolResult is the end of a call.
+type ToolResult struct {
+	CallID string     `json:"call_id"`
+	Status CallStatus `json:"status"`
+	// Result is the structured result, or else the text as a JSON string.
+	Result json.RawMessage `json:"result"`
+	// Text is what a structured result came with, if that says anything more.
+	Text   string `json:"text,omitempty"`
+	Reason string `json:"reason"`
+	// RefusedBy is "provider", "server" or "deputy" when Status is CallDenied.
+	RefusedBy  string `json:"refused_by,omitempty"`
+	Truncated  bool   `json:"truncated,omitempty"`
+	DurationMS int64  `json:"duration_ms"`
+}
+
+// Reasoning is a piece of the model's thinking.
+type Reasoning struct {
+	Text string `json:"text"`
+}
+
+// Text is a piece of the answer.
+type Text struct {
+	Content string `json:"content"`
+}
+
+// Error says why the turn failed.
+type Error struct {
+	Code    string `json:"error"`
+	Message string `json:"message"`
+}
+
+// Done ends a turn, or pauses it.
+type Done struct {
+	Status Status `json:"status"`
+	// Usage is the whole turn's so far.
+	Usage Usage `json:"usage"`
+}
+
+// Status says how a turn ended.
+type Status string
+
+// The ways in which a turn ends.
+const (
+	Complete         Status = "complete"
+	AwaitingApproval Status = "awaiting_approval"
+	Stopped          Status = "stopped"
+	Failed           Status = "failed"
+)
+
+// Type returns "start".
+func (Start) Type() string { return "start" }
+
+// Type returns "route".
+func (Routed) Type() string { return "route" }
+
+// Type returns "token".
+func (Token) Type() string { return "token" }
+
+// Type returns "notice".
+func (Notice) Type() string { return "notice" }
+
+// Type returns "tool_call".
+func (ToolCall) Type() string { return "tool_call" }
+
+// Type returns "approval".
+func (Approval) Type() string { return "approval" }
+
+// Type returns "tool_result".
+func (ToolResult) Type() string { return "tool_result" }
+
+// Type returns "reasoning".
+func (Reasoning) Type() string { return "reasoning" }
+
+// Type returns "text".
+func (Text) Type() string { return "text" }
+
+// Type returns "error".
+func (Error) Type() string { return "error" }
+
+// Type returns "done".
+func (Done) Type() string { return "done" }

@@ -1,0 +1,132 @@
+package orchestrator
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// ledger is what a turn's events add up to.
+type ledger struct {
+	input   []Message
+	route   *Routed
+	replies []*reply
+	// waiting is the approval whose call has no result yet.
+	waiting *Approval
+	// refusals are the tokens that came with less than was asked for.
+	refusals []Token
+	usage    Usage
+}
+
+// reply is one message of the model, with the results of its calls.
+type reply struct {
+	text, reasoning strings.Builder
+	calls           []ToolCall
+	results         map[string]ToolResult
+}
+
+func replay(log []Event) *ledger {
+	l := &ledger{}
+	for _, event := range log {
+		l.add(event)
+	}
+	return l
+}
+
+func (l *ledger) add(event Event) {
+	switch e := event.(type) {
+	case Start:
+		l.input = e.Messages
+	case Routed:
+		l.route = &e
+	case Token:
+		if e.RefusedBy != "" {
+			l.refusals = append(l.refusals, e)
+		}
+	case Reasoning:
+		l.openReply().reasoning.WriteString(e.Text)
+	case Text:
+		l.openReply().text.WriteString(e.Content)
+	case ToolCall:
+		open := l.openReply()
+		open.calls = append(open.calls, e)
+	case Approval:
+		l.waiting = &e
+	case ToolResult:
+		if last := l.lastReply(); last != nil {
+			last.results[e.CallID] = e
+		}
+		if l.waiting != nil && l.waiting.CallID == e.CallID {
+			l.waiting = nil
+		}
+	case Done:
+		l.usage = e.Usage
+	}
+}
+
+func (l *ledger) lastReply() *reply {
+	if len(l.replies) == 0 {
+		return nil
+	}
+	return l.replies[len(l.replies)-1]
+}
+
+// openReply returns the reply being written. A reply's calls are all logged
+// before any result, so whatever follows a result belongs to the next one.
+func (l *ledger) openReply() *reply {
+	if last := l.lastReply(); last == nil || len(last.results) > 0 {
+		l.replies = append(l.replies, &reply{results: map[string]ToolResult{}})
+	}
+	return l.lastReply()
+}
+
+// openCalls returns the calls that have no result yet, in the model's order.
+func (l *ledger) openCalls() []ToolCall {
+	last := l.lastReply()
+	if last == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(last.calls), func(call ToolCall) bool {
+		_, ended := last.results[call.CallID]
+		return ended
+	})
+}
+
+// calls yields each call of the turn, with its status if it has ended.
+func (l *ledger) calls(yield func(ToolCall, CallStatus) bool) {
+	for _, reply := range l.replies {
+		for _, call := range reply.calls {
+			if !yield(call, reply.results[call.CallID].Status) {
+				return
+			}
+		}
+	}
+}
+
+// mayHaveRun reports whether call repeats a write whose outcome is unknown.
+func (l *ledger) mayHaveRun(call ToolCall) bool {
+	for earlier, status := range l.calls {
+		if status == CallUnknown && earlier.Server == call.Server && earlier.Tool == call.Tool &&
+			bytes.Equal(earlier.Arguments, call.Arguments) {
+			return true
+		}
+	}
+	return false
+}
+
+// refusal finds the decision by which any of scopes was refused in this turn.
+func (l *ledger) refusal(server string, scopes ...string) (Token, bool) {
+	for _, token := range l.refusals {
+		refused := without(token.Requested, token.Granted)
+		if token.Server == server && len(within(scopes, refused)) > 0 {
+			return token, true
+		}
+	}
+	return Token{}, false
+}
+
+func (l *ledger) spend(usage Usage) {
+	l.usage.PromptTokens += usage.PromptTokens
+	l.usage.CompletionTokens += usage.CompletionTokens
+	l.usage.TotalTokens += usage.TotalTokens
+}

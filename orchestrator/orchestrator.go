@@ -1,0 +1,84 @@
+// Package orchestrator runs one turn of a conversation for one user.
+//
+// A [Router] says what the turn needs, a [Guard] says what the user may have,
+// and a [Model] chooses calls within that. Neither the router nor the model is
+// trusted: see the rules in policy.go.
+//
+// A turn is a log of events and has no other state. To resume one that paused
+// for an approval, in this process or another, run it again with its log.
+package orchestrator
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"example.com/deputy/broker"
+	"example.com/deputy/identity"
+)
+
+// Orchestrator runs turns. It is safe for concurrent use if its parts are.
+type Orchestrator struct {
+	Servers []Server
+	Router  Router
+	// Fallback routes when Router fails. Its write scopes are dropped.
+	Fallback Router
+	Model    Model
+	Guard    Guard
+	Limits   Limits
+}
+
+// Limits bound a turn. Zero turns a limit off.
+type Limits struct {
+	// Steps is the most replies that the model may give.
+	Steps int
+	// ResultBytes is the size to which a tool's result is cut.
+	ResultBytes int
+	// Approval is how long a request for approval stands.
+	Approval time.Duration
+}
+
+// Guard is the way to the servers. It records each decision that it makes.
+type Guard interface {
+	// Authorize gets a credential. A refusal is a grant too.
+	Authorize(ctx context.Context, user identity.User, server string, scopes []string) broker.Grant
+	// Tools lists what the grant's server offers its user.
+	Tools(ctx context.Context, grant broker.Grant) ([]Tool, error)
+	// Call runs a tool. It sends a write at most once.
+	Call(ctx context.Context, grant broker.Grant, tool Tool, callID string, arguments json.RawMessage) Result
+	// Withhold records a call that the turn did not send.
+	Withhold(ctx context.Context, user identity.User, tool Tool, callID string, result Result)
+}
+
+// Journal receives a turn's events. Its methods are not called concurrently.
+type Journal interface {
+	// Emit shows an event. It must not wait for a reader.
+	Emit(Event)
+	// Save makes all that was emitted durable. A write is sent only after it.
+	Save(ctx context.Context) error
+}
+
+// Turn is the input of [Orchestrator.Run].
+type Turn struct {
+	User identity.User
+	// History holds the logs of the conversation's earlier turns, oldest first.
+	History [][]Event
+	// Log is this turn so far: a [Start], and more if the turn is resuming.
+	Log []Event
+	// Approved is the user's answer to the [Approval] on which Log paused.
+	Approved bool
+	Journal  Journal
+}
+
+// Run takes a turn to its end, or to its next pause. It returns the closing
+// events, the last of them a [Done], for the caller to store before showing.
+//
+// Cancelling ctx stops the turn, or fails it if the cause is a [Failure].
+func (o *Orchestrator) Run(ctx context.Context, input Turn) []Event {
+	t := o.begin(input)
+
+	picks := t.route(ctx)
+	t.authorize(ctx, picks)
+	question, err := t.act(ctx)
+	return t.answer(ctx, question, err)
+}

@@ -1,0 +1,64 @@
+package orchestrator
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"time"
+	"unicode/utf8"
+)
+
+// resultEvent puts a result in the form, and the size, in which the model, the
+// user and the store get it.
+func (t *turn) resultEvent(callID string, result Result, took time.Duration) ToolResult {
+	event := ToolResult{CallID: callID, Status: result.Status, DurationMS: took.Milliseconds()}
+	event.Reason, _ = cut(result.Reason, t.Limits.ResultBytes)
+	if result.Status == CallDenied {
+		event.RefusedBy = byServer
+	}
+
+	limit, text := t.Limits.ResultBytes, result.Text
+	if structured := result.Structured; len(structured) > 0 {
+		if sameJSON(text, structured) {
+			text = ""
+		}
+		if limit == 0 || len(structured) <= limit {
+			event.Result = structured
+			if limit > 0 {
+				limit = max(1, limit-len(structured))
+			}
+			event.Text, event.Truncated = cut(text, limit)
+			return event
+		}
+		if text == "" {
+			text = string(structured)
+		}
+		event.Truncated = true
+	}
+
+	text, wasCut := cut(text, limit)
+	event.Result, event.Truncated = quote(text), event.Truncated || wasCut
+	return event
+}
+
+// cut shortens text to limit bytes, between two characters, and says so.
+func cut(text string, limit int) (string, bool) {
+	if limit == 0 || len(text) <= limit {
+		return text, false
+	}
+	for limit > 0 && !utf8.RuneStart(text[limit]) {
+		limit--
+	}
+	return fmt.Sprintf("%s\n[truncated: cut to the first %d of %d bytes]", text[:limit], limit, len(text)), true
+}
+
+// sameJSON reports whether text only repeats value, as MCP asks servers to do
+// for older clients.
+func sameJSON(text string, value json.RawMessage) bool {
+	if text == string(value) {
+		return true
+	}
+	var a, b any
+	return json.Unmarshal([]byte(text), &a) == nil &&
+		json.Unmarshal(value, &b) == nil && reflect.DeepEqual(a, b)
+}

@@ -1,0 +1,58 @@
+package orchestrator
+
+import (
+	"sync"
+
+	"example.com/deputy/identity"
+)
+
+// turn is one run of [Orchestrator.Run].
+type turn struct {
+	*Orchestrator
+	user    identity.User
+	history []*ledger
+	// decided is the approval that the user has just answered, if any.
+	decided  *Approval
+	approved bool
+
+	// Set by authorize, and only read after it.
+	reached   map[string]*reach
+	tools     []Tool
+	obstacles []Obstacle
+
+	mu      sync.Mutex // Held to emit, since servers are asked side by side.
+	journal Journal
+	ledger  *ledger
+}
+
+func (o *Orchestrator) begin(input Turn) *turn {
+	t := &turn{
+		Orchestrator: o,
+		user:         input.User,
+		approved:     input.Approved,
+		journal:      input.Journal,
+		ledger:       replay(input.Log),
+	}
+	t.decided = t.ledger.waiting
+	for _, log := range input.History {
+		t.history = append(t.history, replay(log))
+	}
+	return t
+}
+
+func (t *turn) emit(event Event) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.ledger.add(event)
+	t.journal.Emit(event)
+}
+
+// server finds a server of the catalogue.
+func (o *Orchestrator) server(name string) (Server, bool) {
+	for _, server := range o.Servers {
+		if server.Name == name {
+			return server, true
+		}
+	}
+	return Server{}, false
+}
