@@ -1,0 +1,111 @@
+package testenv
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+)
+
+// Postgres starts a server for this test alone, to stop and restart at will.
+// That takes a second or two; most tests want [PostgresDatabase].
+func Postgres(t testing.TB) *Service {
+	t.Helper()
+	s, err := startPostgres(PostgresProgram(t, "initdb"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(s.remove)
+	return s
+}
+
+var shared struct {
+	once   sync.Once
+	server *Service
+	err    error
+}
+
+// PostgresDatabase returns the URL of an empty schema on a server that the
+// package's tests share, and that ends with their process.
+func PostgresDatabase(t testing.TB) string {
+	t.Helper()
+	initdb := PostgresProgram(t, "initdb")
+	shared.once.Do(func() { shared.server, shared.err = startPostgres(initdb) })
+	if shared.err != nil {
+		t.Fatal(shared.err)
+	}
+	schema := "test_" + strings.ToLower(rand.Text())
+	psql := shared.server.asOwner(PostgresProgram(t, "psql"), "-X", "-c", "CREATE SCHEMA "+schema, shared.server.URL)
+	if output, err := psql.CombinedOutput(); err != nil {
+		t.Fatalf("psql: %v\n%s", err, output)
+	}
+	return shared.server.URL + "&search_path=" + schema
+}
+
+// PostgresProgram returns the path of one of PostgreSQL's programs, which
+// Debian keeps off PATH, or calls [Missing].
+func PostgresProgram(t testing.TB, name string) string {
+	t.Helper()
+	if found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb"); len(found) > 0 {
+		return filepath.Join(filepath.Dir(found[len(found)-1]), name)
+	}
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, "PostgreSQL is not installed")
+	}
+	return path
+}
+
+func startPostgres(initdb string) (_ *Service, err error) {
+	s := &Service{signal: "QUIT"}
+	// Not t.TempDir, whose parent is closed to the user that PostgreSQL runs as.
+	if s.folder, err = os.MkdirTemp("", "deputy-postgres-"); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			s.remove()
+		}
+	}()
+	if s.user, err = giveAway(s.folder); err != nil {
+		return nil, err
+	}
+	create := s.asOwner(initdb, "-D", "data", "-U", "deputy", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
+	if output, err := create.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("initdb: %w\n%s", err, output)
+	}
+	s.command = func(port int) []string {
+		// Without fsync, data still outlives the server, if not the machine.
+		return []string{filepath.Join(filepath.Dir(initdb), "postgres"), "-D", "data", "-h", "127.0.0.1", "-p", strconv.Itoa(port),
+			"-k", "", "-c", "fsync=off", "-c", "shared_buffers=32MB", "-c", "max_connections=200"}
+	}
+	err = s.startAnywhere()
+	s.URL = fmt.Sprintf("postgres://deputy@127.0.0.1:%d/postgres?sslmode=disable", s.port)
+	return s, err
+}
+
+// giveAway hands folder to an ordinary user if the tests run as root, which
+// PostgreSQL refuses to be.
+func giveAway(folder string) (*syscall.Credential, error) {
+	if os.Geteuid() != 0 {
+		return nil, nil
+	}
+	nobody, err := user.Lookup("nobody")
+	if err != nil {
+		return nil, err
+	}
+	uid, uidErr := strconv.Atoi(nobody.Uid)
+	gid, gidErr := strconv.Atoi(nobody.Gid)
+	if err := errors.Join(uidErr, gidErr); err != nil {
+		return nil, err
+	}
+	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, os.Chown(folder, uid, gid)
+}

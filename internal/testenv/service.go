@@ -1,0 +1,130 @@
+package testenv
+
+import (
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// keeper runs a server until a line comes on its input, or the input closes. In
+// the second case the test's process is gone, so it also removes the folder:
+// nothing is left behind by a panic, a timeout or Ctrl-C.
+const keeper = `signal=$1 folder=$2; shift 2
+"$@" </dev/null &
+read -r asked
+kill -s "$signal" $! 2>/dev/null
+wait
+[ -n "$asked" ] || rm -rf "$folder"`
+
+// Service is a PostgreSQL or Redis server on loopback, with its own folder.
+type Service struct {
+	// URL is the value for the database or redis setting.
+	URL string
+
+	folder string
+	port   int
+	// command returns the server's arguments for a port.
+	command func(port int) []string
+	signal  string
+	user    *syscall.Credential
+
+	keeper *exec.Cmd
+	input  io.WriteCloser
+}
+
+// Stop ends the server as a crash would.
+func (s *Service) Stop() {
+	if s.keeper == nil {
+		return
+	}
+	fmt.Fprintln(s.input, "stop")
+	_ = s.keeper.Wait() // The server's fate is no news: it was told to die.
+	s.keeper = nil
+}
+
+// Start brings a stopped server back at the same URL, and waits until it is
+// ready. PostgreSQL has kept its data; Redis has not.
+func (s *Service) Start(t testing.TB) {
+	t.Helper()
+	if err := s.start(); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Restart is Stop, then Start.
+func (s *Service) Restart(t testing.TB) {
+	t.Helper()
+	s.Stop()
+	s.Start(t)
+}
+
+func (s *Service) remove() {
+	s.Stop()
+	os.RemoveAll(s.folder)
+}
+
+// startAnywhere tries ports below the range that outgoing connections use, so
+// that none of those takes the port while the server is stopped.
+func (s *Service) startAnywhere() (err error) {
+	for range 10 {
+		s.port = 20000 + rand.IntN(12000)
+		if err = s.start(); err == nil || !strings.Contains(err.Error(), "already in use") {
+			break
+		}
+	}
+	return err
+}
+
+func (s *Service) start() error {
+	log, err := os.Create(filepath.Join(s.folder, "log"))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	cmd := s.asOwner("sh", append([]string{"-c", keeper, "keeper", s.signal, s.folder}, s.command(s.port)...)...)
+	cmd.Stdout, cmd.Stderr = log, log
+	if s.input, err = cmd.StdinPipe(); err != nil {
+		return err
+	}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	s.keeper = cmd
+	if err := awaitReady(log.Name()); err != nil {
+		s.Stop()
+		return err
+	}
+	return nil
+}
+
+func (s *Service) asOwner(program string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, args...)
+	cmd.Dir = s.folder
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "LC_ALL=C"}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: s.user, Setpgid: true}
+	return cmd
+}
+
+// awaitReady goes by the server's log and not its port, where another program
+// could be answering.
+func awaitReady(logFile string) error {
+	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(10 * time.Millisecond) {
+		content, err := os.ReadFile(logFile)
+		log := strings.ToLower(string(content))
+		switch {
+		case err != nil:
+			return err
+		case strings.Contains(log, "ready to accept connections"):
+			return nil
+		case strings.Contains(log, "already in use"), strings.Contains(log, "fatal"), time.Now().After(deadline):
+			return fmt.Errorf("the server did not start:\n%s", content)
+		}
+	}
+}
