@@ -26,11 +26,8 @@ var (
 	errNotChat = errors.New("the reply is not that of a chat API")
 )
 
-// events is a response body rewritten as one "data:" line of valid JSON for
-// each event. It reads server-sent events however they are spaced or split,
-// and also plain JSON, which some servers send though asked to stream.
-//
-// Read returns [io.EOF] never: go-openai would take that for a clean end.
+// events reads server-sent events however they are spaced or split, and also
+// plain JSON, which some servers send though asked to stream.
 type events struct {
 	body     io.Closer
 	watchdog *watchdog
@@ -40,12 +37,16 @@ type events struct {
 	// done is set once the provider has said [DONE].
 	done bool
 
-	event  []byte // the event being gathered
-	bare   bool   // it is JSON with no "data:" before it
-	failed bool   // it is labelled as an error
-	line   []byte // the last event, as a line for go-openai
-	unread []byte // the rest of line
+	// frame is set by the reader of the events, who knows which hold only text.
+	frame frame
+
+	gathered []byte // the lines of an event so far
+	bare     bool   // it is JSON with no "data:" before it
+	failed   bool   // it is labelled as an error
 }
+
+// event is valid JSON, or else just the text of one that fits the frame.
+type event struct{ json, text string }
 
 func newEvents(resp *http.Response, watchdog *watchdog) *events {
 	e := &events{body: resp.Body, watchdog: watchdog, ended: errNotChat}
@@ -57,43 +58,23 @@ func newEvents(resp *http.Response, watchdog *watchdog) *events {
 	return e
 }
 
-func (e *events) Read(p []byte) (int, error) {
-	if len(e.unread) == 0 {
-		event, err := e.next()
-		if err != nil {
-			return 0, err
-		}
-		// go-openai loses what is in an event that begins {"error": , so a
-		// space goes after the brace.
-		e.line = append(append(e.line[:0], "data:"...), event[0])
-		if event[0] == '{' {
-			e.line = append(e.line, ' ')
-		}
-		e.line = append(append(e.line, event[1:]...), '\n')
-		e.unread = e.line
-	}
-	n := copy(p, e.unread)
-	e.unread = e.unread[n:]
-	return n, nil
-}
-
-// Close reads a finished body to its end, which frees the connection.
-func (e *events) Close() error {
+// close reads a finished body to its end, which frees the connection.
+func (e *events) close() {
 	if e.done {
 		e.watchdog.hurry(drainTime)
 		for e.lines.Scan() { //nolint:revive // Reading is all that there is to do.
 		}
 	}
 	e.watchdog.stop()
-	return e.body.Close()
+	e.body.Close()
 }
 
-// next returns an event that is good until the next call: JSON, or [DONE].
-func (e *events) next() ([]byte, error) {
+// next returns the next event. The error is [io.EOF] only after [DONE].
+func (e *events) next() (event, error) {
 	for e.lines.Scan() {
 		line := bytes.TrimSpace(bytes.TrimPrefix(e.lines.Bytes(), []byte("\uFEFF")))
 		if len(line) == 0 {
-			if len(e.event) > 0 && !e.bare {
+			if len(e.gathered) > 0 && !e.bare {
 				return e.flush(errGarbled)
 			}
 			e.failed = false
@@ -101,38 +82,37 @@ func (e *events) next() ([]byte, error) {
 		}
 		switch data := e.dataOf(line); {
 		case len(data) == 0:
-		case string(data) == "[DONE]" && len(e.event) == 0:
-			e.done = true
-			return data, nil
-		case len(e.event)+len(data) > maxEvent:
-			return nil, errGarbled
-		case len(e.event) > 0:
-			e.event = append(append(e.event, ' '), data...)
+		case len(e.gathered)+len(data) > maxEvent:
+			return event{}, errGarbled
+		case len(e.gathered) > 0:
+			e.gathered = append(append(e.gathered, ' '), data...)
 		case e.failed:
-			return nil, parseRefusal(0, string(data))
+			return event{}, parseRefusal(0, string(data))
+		case string(data) == "[DONE]":
+			e.done = true
+			return event{}, io.EOF
 		case data[0] != '{' && data[0] != '[':
 			// A keep-alive, such as "data: ping".
-		case gjson.ValidBytes(data):
-			// Nearly every event is one line, and some servers leave out the
-			// blank line after it.
-			e.ended, e.bare = errCut, false
-			return data, nil
 		default:
-			e.event = append(e.event, data...)
+			if whole, ok := e.single(data); ok {
+				e.bare = false
+				return whole, nil
+			}
+			e.gathered = append(e.gathered, data...)
 		}
 	}
 	switch err := e.lines.Err(); {
 	case errors.Is(err, errSilent):
-		return nil, err
+		return event{}, err
 	case errors.Is(err, bufio.ErrTooLong) && errors.Is(e.ended, errCut):
-		return nil, errGarbled
+		return event{}, errGarbled
 	}
 	return e.flush(e.ended)
 }
 
 // dataOf returns the part of a line that belongs to an event's data.
 func (e *events) dataOf(line []byte) []byte {
-	if e.bare = e.bare || len(e.event) == 0 && (line[0] == '{' || line[0] == '['); e.bare {
+	if e.bare = e.bare || len(e.gathered) == 0 && (line[0] == '{' || line[0] == '['); e.bare {
 		return line
 	}
 	name, value, _ := bytes.Cut(line, []byte(":"))
@@ -149,12 +129,21 @@ func (e *events) dataOf(line []byte) []byte {
 	return nil
 }
 
-// flush returns the event that was gathered from several lines, or otherwise.
-func (e *events) flush(otherwise error) ([]byte, error) {
-	event := e.event
-	e.event = e.event[:0]
-	if !gjson.ValidBytes(event) {
-		return nil, otherwise
+// single returns the event in data, if it is whole. Nearly every event is one
+// line, and some servers leave out the blank line after it.
+func (e *events) single(data []byte) (event, bool) {
+	if text, ok := e.frame.text(data); ok {
+		return event{text: text}, true
 	}
-	return event, nil
+	return event{json: string(data)}, gjson.ValidBytes(data)
+}
+
+// flush returns the event that was gathered from several lines, or otherwise.
+func (e *events) flush(otherwise error) (event, error) {
+	json := string(e.gathered)
+	e.gathered = nil
+	if !gjson.Valid(json) {
+		return event{}, otherwise
+	}
+	return event{json: json}, nil
 }

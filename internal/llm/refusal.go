@@ -117,7 +117,7 @@ func (r *refusal) badKey() bool {
 
 func (r *refusal) unknownModel() bool {
 	return r.mentions("model_not_found", "deploymentnotfound", "invalid model", "invalid_model", "not a valid model", "model not exist", "unknown model") ||
-		r.status == http.StatusNotFound && !r.page && r.mentions("model")
+		!r.page && r.mentions("model") && (r.status == http.StatusNotFound || r.mentions("does not exist"))
 }
 
 func (r *refusal) overflow() bool {

@@ -39,13 +39,15 @@ type reply struct {
 	think    thinkSplitter
 	calls    callList
 	carried  carried
+	// onlyText is the content of the event just read, if it added nothing else.
+	onlyText gjson.Result
 }
 
 // readReply emits text and reasoning as they come, then the usage and, if the
 // reply is whole, its calls.
-func readReply(s *stream, emit func(orchestrator.Chunk) bool) error {
+func readReply(events *events, emit func(orchestrator.Chunk) bool) error {
 	r := reply{emit: emit}
-	err := r.readEvents(s)
+	err := r.readEvents(events)
 	r.say(r.think.flush())
 	last := orchestrator.Chunk{Usage: r.usage}
 	if err == nil {
@@ -60,21 +62,26 @@ func readReply(s *stream, emit func(orchestrator.Chunk) bool) error {
 	return err
 }
 
-func (r *reply) readEvents(s *stream) error {
+func (r *reply) readEvents(events *events) error {
 	for !r.unwanted {
-		event, err := s.RecvRaw()
+		event, err := events.next()
 		if err != nil {
 			return r.end(err)
 		}
 		finished := r.finish != ""
-		if err := r.readEvent(gjson.Parse(string(event))); err != nil {
+		if event.json == "" {
+			r.size += len(event.text)
+			r.sayInline(r.think.split(event.text))
+		} else if err := r.readEvent(gjson.Parse(event.json)); err != nil {
 			return err
+		} else {
+			events.frame, r.onlyText = frameOf(event.json, r.onlyText), gjson.Result{}
 		}
 		if r.size > maxReply || len(r.calls) > maxCalls {
 			return errTooLong
 		}
 		if !finished && r.finish != "" {
-			s.watchdog.hurry(usageTime)
+			events.watchdog.hurry(usageTime)
 		}
 	}
 	return nil
@@ -91,7 +98,7 @@ func (r *reply) end(err error) error {
 		return unfinished(r.finish)
 	case r.finish != "" || r.begun && errors.Is(err, io.EOF):
 		return nil
-	case errors.Is(err, io.EOF):
+	case errors.Is(err, io.EOF) || r.begun && errors.Is(err, errNotChat):
 		return errCut
 	}
 	return err
@@ -102,17 +109,15 @@ func (r *reply) readEvent(event gjson.Result) error {
 	if event.IsArray() { // Gemini wraps its errors in one.
 		event = event.Get("0")
 	}
-	var failed, chat bool
+	var failed bool
 	for key, value := range event.ForEach {
 		switch key.Str {
 		case "choices":
-			chat = true
 			for _, choice := range value.ForEach {
 				failed = r.readChoice(choice) || failed
 				break
 			}
 		case "usage":
-			chat = true
 			r.readUsage(value)
 		case "error":
 			failed = failed || isError(value)
@@ -122,9 +127,6 @@ func (r *reply) readEvent(event gjson.Result) error {
 	}
 	if failed {
 		return parseRefusal(0, event.Raw)
-	}
-	if !chat && !r.begun && event.Get("message").Exists() {
-		return errNotChat
 	}
 	return nil
 }
@@ -155,8 +157,7 @@ func (r *reply) readChoice(choice gjson.Result) (failed bool) {
 	}
 	r.begun = true
 	if delta.IsObject() {
-		r.streamed = true
-		r.readDelta(delta)
+		r.streamed, r.onlyText = true, r.readDelta(delta)
 	} else if message.IsObject() && !r.streamed {
 		r.readDelta(message)
 		if r.finish == "" {
@@ -165,75 +166,6 @@ func (r *reply) readChoice(choice gjson.Result) (failed bool) {
 	}
 	return failed
 }
-
-// readDelta also reads the message of a reply that is not streamed.
-func (r *reply) readDelta(delta gjson.Result) {
-	var content gjson.Result
-	var reasoning, declined string
-	for key, value := range delta.ForEach {
-		if value.Type == gjson.Null || key.Str == "role" {
-			continue
-		}
-		r.size += len(value.Raw)
-		switch key.Str {
-		case "content":
-			content = value
-		case "refusal":
-			declined = value.Str
-		case fieldReasoningContent, fieldReasoning:
-			// vLLM has sent the same text under both names.
-			if value.Str != "" && reasoning == "" {
-				reasoning, r.carried.ReasoningField = value.Str, key.Str
-			}
-		case "reasoning_details":
-			r.carried.addDetails(value)
-		case "tool_calls":
-			r.calls.addAll(value)
-		case "function_call":
-			r.calls.add(fragment{index: 0}.with(value))
-		}
-	}
-	r.say(declined, reasoning)
-	r.readContent(content)
-}
-
-// readContent takes a string, or Mistral's list of text and thinking parts.
-func (r *reply) readContent(content gjson.Result) {
-	if !content.IsArray() {
-		r.sayInline(r.think.split(content.Str))
-		return
-	}
-	for _, part := range content.ForEach {
-		thinking := part.Get("thinking")
-		for _, thought := range thinking.Array() {
-			r.sayInline("", thought.Str+thought.Get("text").Str)
-		}
-		r.sayInline(r.think.split(part.Str + part.Get("text").Str))
-	}
-}
-
-// sayInline is say for what came in the content, whose reasoning has no field
-// to go back in.
-func (r *reply) sayInline(text, reasoning string) {
-	if reasoning != "" && r.carried.ReasoningField == "" {
-		r.carried.ReasoningField = fieldNone
-	}
-	r.say(text, reasoning)
-}
-
-// say copies the strings, which would otherwise keep their whole event alive.
-func (r *reply) say(text, reasoning string) {
-	if reasoning != "" {
-		r.send(orchestrator.Chunk{Reasoning: own(reasoning)})
-	}
-	if text != "" {
-		r.send(orchestrator.Chunk{Text: own(text)})
-	}
-}
-
-func own(s string) string { return strings.Clone(strings.ToValidUTF8(s, "\uFFFD")) }
-
-func (r *reply) send(chunk orchestrator.Chunk) { r.unwanted = r.unwanted || !r.emit(chunk) }
 
 // readUsage keeps the latest figures: some providers send a running total.
 func (r *reply) readUsage(usage gjson.Result) {

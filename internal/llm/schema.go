@@ -38,7 +38,7 @@ func cleanSchema(raw json.RawMessage) object {
 	if decoder.Decode(&root) != nil {
 		root = nil
 	}
-	c := cleaner{root: root, open: map[string]bool{}}
+	c := cleaner{root: root, open: []string{"#"}}
 	top := c.clean(root, 0)
 
 	// Alternatives are refused at the top, so the model is shown the
@@ -57,19 +57,13 @@ func cleanSchema(raw json.RawMessage) object {
 type cleaner struct {
 	root  object
 	parts int
-	// open holds the references being followed.
-	open map[string]bool
+	// open holds the references that led to the part being cleaned.
+	open []string
 }
 
 func (c *cleaner) clean(schema any, depth int) object {
+	defer func(outer []string) { c.open = outer }(c.open)
 	in := c.flatten(asObject(schema), depth)
-	if ref, ok := asObject(schema)["$ref"].(string); ok {
-		if c.open[ref] {
-			return object{"type": "object", "properties": object{}, "description": "Nested, with the same shape as above."}
-		}
-		c.open[ref] = true
-		defer delete(c.open, ref)
-	}
 	if value, ok := in["const"]; ok {
 		in["enum"] = []any{value}
 	}

@@ -16,8 +16,10 @@ func (c *cleaner) flatten(schema object, depth int) object {
 		return flat
 	}
 	own, parts := maps.Clone(schema), slices.Clip(asList(schema["allOf"]))
-	if ref, ok := schema["$ref"].(string); ok {
-		parts = append(parts, c.lookUp(ref))
+	if ref, ok := schema["$ref"].(string); ok && slices.Contains(c.open, ref) {
+		parts = append(parts, object{"type": asObject(c.lookUp(ref))["type"], "description": "Nested, with the same shape as above."})
+	} else if ok {
+		c.open, parts = append(c.open, ref), append(parts, c.lookUp(ref))
 	}
 	for _, keyword := range []string{"anyOf", "oneOf"} {
 		rest := slices.DeleteFunc(slices.Clone(asList(schema[keyword])), func(s any) bool { return asObject(s)["type"] == "null" })

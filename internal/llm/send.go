@@ -24,13 +24,13 @@ const (
 
 // open sends r until the provider begins a reply. It waits out a busy provider
 // and mends what is refused; once that works, the quirks go into known.
-func (c *Client) open(ctx context.Context, r *request, known *atomic.Uint32) (*stream, error) {
+func (c *Client) open(ctx context.Context, r *request, known *atomic.Uint32) (*events, error) {
 	r.quirks = quirks(known.Load())
 	for retries, mends := 0, 0; ; {
-		stream, err := c.send(ctx, r)
+		events, err := c.send(ctx, r)
 		if err == nil {
 			known.Or(uint32(r.quirks))
-			return stream, nil
+			return events, nil
 		}
 		refused, _ := errors.AsType[*refusal](err)
 		if refused != nil && mends < maxMends && c.mend(r, refused) {
@@ -70,38 +70,37 @@ func sleep(ctx context.Context, d time.Duration) error {
 }
 
 // send makes one attempt.
-func (c *Client) send(ctx context.Context, r *request) (*stream, error) {
+func (c *Client) send(ctx context.Context, r *request) (*events, error) {
 	body, err := c.encode(r)
 	if err != nil {
 		return nil, err
 	}
 	ctx, watchdog := watch(ctx, c.settings.Timeout)
-	config := c.endpoint.config
-	config.HTTPClient = &adapter{client: c, body: body, streamed: r.streamed, watchdog: watchdog}
-	chunks, err := openai.NewClientWithConfig(config).CreateChatCompletionStream(ctx, openai.ChatCompletionRequest{Model: r.model})
-	if err != nil {
-		err = watchdog.blame(err)
-		watchdog.stop()
-		return nil, err
+	config, adapter := c.endpoint.config, &adapter{client: c, body: body, streamed: r.streamed}
+	config.HTTPClient = adapter
+	if _, err := openai.NewClientWithConfig(config).CreateChatCompletionStream(ctx, openai.ChatCompletionRequest{Model: r.model}); err != nil {
+		defer watchdog.stop()
+		return nil, watchdog.blame(err)
 	}
-	return &stream{chunks, watchdog}, nil
+	return newEvents(adapter.reply, watchdog), nil
 }
 
 // adapter stands between go-openai and the network for one request. The
-// library's types drop the fields that other providers add, and its reader
-// knows only OpenAI's way to stream; so the adapter supplies the body, and
-// hands back the reply in that one form.
+// library addresses and authenticates it, but its types drop the fields that
+// other providers add, and its reader loses errors, takes a cut for a clean end
+// and costs more than all the rest of a reply. So the adapter supplies the body
+// and keeps the reply for [events].
 type adapter struct {
 	client   *Client
 	body     []byte
 	streamed bool
-	watchdog *watchdog
+	reply    *http.Response
 }
 
 // Do follows no redirect, which would take the key to another address.
 func (a *adapter) Do(req *http.Request) (*http.Response, error) {
 	c := a.client
-	req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(a.body)), nil }
+	req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(a.body)), nil } // for a stale connection
 	req.Body, req.ContentLength = io.NopCloser(bytes.NewReader(a.body)), int64(len(a.body))
 	req.URL.RawQuery = c.endpoint.query
 	req.Header.Del("Connection")
@@ -124,17 +123,10 @@ func (a *adapter) Do(req *http.Request) (*http.Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.body = nil // A stream may stay open for minutes.
 	if resp.StatusCode >= http.StatusMultipleChoices {
 		defer resp.Body.Close()
 		return nil, readRefusal(resp, c.now())
 	}
-	// The transport reads its own response again when the body ends.
-	return &http.Response{StatusCode: resp.StatusCode, Body: newEvents(resp, a.watchdog)}, nil
-}
-
-// stream is a reply that has begun.
-type stream struct {
-	*openai.ChatCompletionStream
-	watchdog *watchdog
+	a.reply = resp
+	return &http.Response{StatusCode: resp.StatusCode, Body: http.NoBody}, nil
 }

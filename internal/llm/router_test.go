@@ -1,0 +1,86 @@
+package llm
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"example.com/deputy/broker"
+	"example.com/deputy/orchestrator"
+)
+
+var question = orchestrator.Question{
+	Servers:  []orchestrator.Server{{Name: "s", Description: "Samples", Scopes: []broker.Scope{{Name: "s:write", Description: "Change", Write: true}}}},
+	Messages: []string{"Earlier", "Now"},
+	Used:     []string{"s"},
+}
+
+func selecting(arguments ...string) string {
+	var calls []string
+	for _, one := range arguments {
+		calls = append(calls, `{"function":{"name":"select_servers","arguments":`+quoted(one)+`}}`)
+	}
+	return `{"choices":[{"message":{"tool_calls":[` + strings.Join(calls, ",") + `]}}],"usage":{"total_tokens":3}}`
+}
+
+func writing(text string) string { return `{"choices":[{"message":{"content":` + quoted(text) + `}}]}` }
+
+func TestRouterAnswers(t *testing.T) {
+	const picks, want = `{"servers":[{"name":"s","scopes":["r","w"]},{"name":"t"}]}`, "[{s [r w]} {t []}]"
+	for body, want := range map[string]string{
+		selecting(picks):            want,
+		selecting(quoted(picks)):    want,
+		selecting(`{"servers":[]}`): "[]",
+		selecting(`{"servers":"[{\"name\":\"s\",\"scopes\":\"r w\"},\"t\"]"}`):                 want,
+		selecting(`{"servers":{"name":"s","scopes":["r","w"]}}`, `{"servers":[{"name":"t"}]}`): want,
+		writing("Sure {thing}:\n```json\n" + picks + "\n```"):                                  want,
+		writing(`<think>{"servers":["no"]}</think>` + picks):                                   want,
+		writing(`<tool_call>{"name":"select_servers","arguments":` + quoted(picks) + `}`):      want,
+		say(picks) + finish("stop"):                                                            want,
+	} {
+		p := newProvider(t, "", refusing(http.StatusOK, body))
+		if route, err := p.Route(t.Context(), question); err != nil || fmt.Sprint(route.Servers) != want || route.By != "model" || len(p.bodies) != 1 {
+			t.Errorf("%s: got %v, %v", body, route, err)
+		}
+	}
+}
+
+func TestRouterRequest(t *testing.T) {
+	p := newProvider(t, "router_name: small", refusing(http.StatusOK, selecting(`{"servers":[]}`)))
+	if route, err := p.Route(t.Context(), question); err != nil || route.Usage.TotalTokens != 3 {
+		t.Fatal(route, err)
+	}
+	expect(t, p.last(), map[string]string{
+		"@keys": `["messages","model","stream","tools"]`, "model": `"small"`, "stream": "false",
+		"tools.#.function.name": `["select_servers"]`, "messages.1": `{"role":"user","content":"Now"}`,
+	})
+	for _, want := range []string{"- s: Samples", `scope "s:write" (write): Change`, "latest last: s", `- "Earlier"`} {
+		if system := p.last().Get("messages.0.content").Str; !strings.Contains(system, want) {
+			t.Errorf("%q is not in %q", want, system)
+		}
+	}
+}
+
+func TestRouterIsForcedOnlyWhenItMustBe(t *testing.T) {
+	chatty := func(whenForced answer) *provider {
+		return newProvider(t, "", func(body gjson.Result) *http.Response {
+			if body.Get("tool_choice.function.name").Str == routerFunction {
+				return whenForced(body)
+			}
+			return refusing(http.StatusOK, writing("Hello!"))(body)
+		})
+	}
+	if route, err := chatty(refusing(http.StatusOK, selecting(`{"servers":["s"]}`))).Route(t.Context(), question); err != nil || len(route.Servers) != 1 {
+		t.Errorf("got %v, %v", route, err)
+	}
+
+	p := chatty(refusing(http.StatusBadRequest, errorBody("This tool_choice is not supported")))
+	for _, requests := range []int{3, 4} {
+		if _, err := p.Route(t.Context(), question); err == nil || !strings.Contains(err.Error(), "did not choose") || len(p.bodies) != requests {
+			t.Errorf("after %d requests: %v", len(p.bodies), err)
+		}
+	}
+}
