@@ -19,20 +19,27 @@ import (
 // A write is sent again only after an answer which proves that it did not run.
 // If it was sent and no clear answer came, its status is CallUnknown.
 func (c *Client) Call(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, arguments json.RawMessage) orchestrator.Result {
+	result, _ := c.Try(ctx, grant, tool, arguments)
+	return result
+}
+
+// Try is [Client.Call] that also gives the [*Error] behind a failed request,
+// for a caller that must answer in HTTP.
+func (c *Client) Try(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, arguments json.RawMessage) (orchestrator.Result, error) {
 	l, failure := c.link(grant)
 	if failure != nil {
-		return failure.Result()
+		return failure.Result(), failure
 	}
 	if arguments = bytes.TrimSpace(arguments); len(arguments) == 0 || string(arguments) == "null" {
 		arguments = json.RawMessage("{}")
 	}
 	switch {
 	case tool.Server != grant.Server || !l.server.offers(tool.Name):
-		return denied("The tool %s is not offered on the server %s.", clip(tool.Name), l.name)
+		return denied("The tool %s is not offered on the server %s.", clip(tool.Name), l.name), nil
 	case grant.ReadOnly && !tool.ReadOnly:
-		return denied("The tool %s makes changes, and access to the server %s is read-only.", clip(tool.Name), l.name)
+		return denied("The tool %s makes changes, and access to the server %s is read-only.", clip(tool.Name), l.name), nil
 	case arguments[0] != '{' || !json.Valid(arguments):
-		return orchestrator.Result{Status: orchestrator.CallError, Reason: "The arguments are not a JSON object."}
+		return orchestrator.Result{Status: orchestrator.CallError, Reason: "The arguments are not a JSON object."}, nil
 	}
 
 	ctx, cancel := l.server.bound(ctx)
@@ -45,9 +52,9 @@ func (c *Client) Call(ctx context.Context, grant broker.Grant, tool orchestrator
 		write:  !tool.ReadOnly,
 	})
 	if failure != nil {
-		return failure.Result()
+		return failure.Result(), failure
 	}
-	return readResult(tool, raw)
+	return readResult(tool, raw), nil
 }
 
 func denied(format string, args ...any) orchestrator.Result {

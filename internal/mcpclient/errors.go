@@ -52,6 +52,11 @@ func (e *Error) Denied() bool {
 	return e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden
 }
 
+// Outage reports whether the server was not reached, or did not answer.
+func (e *Error) Outage() bool {
+	return e.unreachable || e.Grant != nil || errors.Is(e.cause, context.DeadlineExceeded) || errors.Is(e.cause, context.Canceled)
+}
+
 // protocolError completes the sentence "The server NAME ...".
 type protocolError string
 

@@ -142,7 +142,7 @@ func (a *attempt) deliver(base http.RoundTripper, r *http.Request) (*http.Respon
 		}
 		return nil, &networkError{err}
 	}
-	if refused(response.StatusCode) && !a.accepted.Load() {
+	if TurnedAway(response.StatusCode) && !a.accepted.Load() {
 		a.sent.Store(false)
 	}
 	if a.farewell && response.StatusCode == http.StatusUnauthorized {
@@ -152,8 +152,8 @@ func (a *attempt) deliver(base http.RoundTripper, r *http.Request) (*http.Respon
 	return response, nil
 }
 
-// refused reports whether a status says that the request was turned away. 408
-// and nginx's 499 are about timing, and may come after the work was done.
-func refused(status int) bool {
+// TurnedAway reports whether a status says that the server did not act. 408 and
+// nginx's 499 are about timing, and may come after the work was done.
+func TurnedAway(status int) bool {
 	return status/100 == 4 && status != http.StatusRequestTimeout && status != 499
 }

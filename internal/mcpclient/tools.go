@@ -41,19 +41,29 @@ func (c *Client) Tools(ctx context.Context, grant broker.Grant) ([]orchestrator.
 	return list.tools, nil
 }
 
-// Tool returns the one of [Client.Tools] that has the given name, if any. It
-// finds a tool that the server has added since the list was cached.
-func (c *Client) Tool(ctx context.Context, grant broker.Grant, name string) (tool orchestrator.Tool, ok bool, err error) {
+// Tool finds one of [Client.Tools], even if the server has added it since the
+// list was cached. If it is not listed, or on an error, the tool returned is
+// what the settings alone say of that name: a destructive write, by default.
+func (c *Client) Tool(ctx context.Context, grant broker.Grant, name string) (tool orchestrator.Tool, listed bool, err error) {
 	for _, maxAge := range []time.Duration{c.options.ToolsTTL, relistAfter} {
 		list, failure := c.toolList(ctx, grant, maxAge)
 		if failure != nil {
-			return tool, false, failure
+			err = failure
+			break
 		}
 		if i, ok := list.byName[name]; ok {
 			return list.tools[i], true, nil
 		}
 	}
-	return tool, false, nil
+	server, known := c.servers[grant.Server]
+	readOnly := known && matchAny(server.ReadOnlyTools, name)
+	return orchestrator.Tool{Server: grant.Server, Name: name, ReadOnly: readOnly, Destructive: !readOnly}, false, err
+}
+
+// Offers reports whether a server's allow and deny lists let a tool through.
+func (c *Client) Offers(server, tool string) bool {
+	s, ok := c.servers[server]
+	return ok && s.offers(tool)
 }
 
 func (c *Client) toolList(ctx context.Context, grant broker.Grant, maxAge time.Duration) (*toolList, *Error) {
@@ -124,7 +134,7 @@ func (l *link) fetchTools(ctx context.Context, grant broker.Grant) (*toolList, *
 
 // addTool leaves out a tool that cannot be used, so that it fails no other.
 func (l *link) addTool(ctx context.Context, list *toolList, definition json.RawMessage) {
-	tool, err := l.readTool(definition)
+	tool, err := l.client.ReadTool(l.name, definition)
 	if err != nil {
 		slog.WarnContext(ctx, "tool left out", "server", l.name, "tool", clip(tool.Name), "error", err)
 		return
@@ -135,7 +145,12 @@ func (l *link) addTool(ctx context.Context, list *toolList, definition json.RawM
 	}
 }
 
-func (l *link) readTool(definition json.RawMessage) (orchestrator.Tool, error) {
+// ReadTool reads one entry of a server's tool list in the light of its settings.
+func (c *Client) ReadTool(server string, definition json.RawMessage) (orchestrator.Tool, error) {
+	settings, ok := c.servers[server]
+	if !ok {
+		return orchestrator.Tool{}, fmt.Errorf("there is no server named %q", server)
+	}
 	var listed struct {
 		Name        string          `json:"name"`
 		Title       string          `json:"title"`
@@ -153,9 +168,9 @@ func (l *link) readTool(definition json.RawMessage) (orchestrator.Tool, error) {
 	}
 	err := json.Unmarshal(definition, &listed)
 	hints := listed.Annotations
-	readOnly := hints.ReadOnly || matchAny(l.server.ReadOnlyTools, listed.Name)
+	readOnly := hints.ReadOnly || matchAny(settings.ReadOnlyTools, listed.Name)
 	tool := orchestrator.Tool{
-		Server:      l.name,
+		Server:      server,
 		Name:        listed.Name,
 		Title:       cmp.Or(listed.Title, hints.Title),
 		Description: listed.Description,
@@ -171,7 +186,7 @@ func (l *link) readTool(definition json.RawMessage) (orchestrator.Tool, error) {
 		return tool, protocolError("a field has the wrong type")
 	case tool.Name == "":
 		return tool, protocolError("it has no name")
-	case l.server.Transport == transportHTTP && mirrorsArguments(tool):
+	case settings.Transport == transportHTTP && mirrorsArguments(tool):
 		return tool, mcp.ValidateParamHeaderAnnotations(&mcp.Tool{RawInputSchema: tool.InputSchema})
 	}
 	return tool, nil
