@@ -1,0 +1,86 @@
+package gateway
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/jsonrpc"
+	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/resource"
+)
+
+// fail answers with err: in JSON-RPC if it is about the message, and otherwise
+// in the API's shape, with a challenge where signing in again could help.
+func (q *request) fail(err error) {
+	if refusal, ok := errors.AsType[*jsonrpc.Error](err); ok {
+		refusal.Write(q.w)
+		return
+	}
+	if failure, ok := errors.AsType[*rpcError](err); ok {
+		writeJSON(q.w, cmp.Or(failure.status, http.StatusOK), q.encode(nil, failure))
+		return
+	}
+	if refusal, ok := errors.AsType[*apierr.Error](err); ok {
+		q.challenge(refusal)
+	}
+	apierr.Write(q.w, q.r, err)
+}
+
+// challenge is always the gateway's own. A server's would send the client to
+// an authorization server whose tokens are of no use here.
+func (q *request) challenge(refusal *apierr.Error) {
+	challenge := resource.Challenge{
+		Scopes:      q.offeredScopes(),
+		MetadataURL: q.cfg.PublicURL + resource.MetadataPath + q.r.URL.EscapedPath(),
+	}
+	lacked := func(scope string) bool { return scope != scopeRead && !slices.Contains(q.caller.user.Scopes, scope) }
+	switch status := refusal.Code.Status(); {
+	case status == http.StatusUnauthorized && q.r.Header.Get("Authorization") == "":
+		// RFC 6750, section 3.1: no error code for a request with no token.
+	case status == http.StatusUnauthorized:
+		challenge.Error, challenge.Description = "invalid_token", refusal.Message
+	case refusal.Code == apierr.InsufficientScope && slices.ContainsFunc(challenge.Scopes, lacked):
+		challenge.Error, challenge.Description = "insufficient_scope", refusal.Message
+	default:
+		return
+	}
+	q.w.Header().Set("WWW-Authenticate", challenge.String())
+}
+
+// translate turns a failure to get a result from a server into the caller's error.
+func (q *request) translate(a *access, err error) error {
+	failure, ok := errors.AsType[*mcpclient.Error](err)
+	if !ok {
+		return err
+	}
+	switch renewal := a.renewal.Load(); {
+	case failure.MayHaveRun:
+		// Not 503, whose Retry-After would invite a second write.
+		return &rpcError{Code: mcp.INTERNAL_ERROR, Message: failure.Result().Reason}
+	case renewal != nil && !renewal.OK():
+		return q.noCredential(*renewal)
+	case failure.Status == http.StatusUnauthorized:
+		return apierr.New(apierr.InvalidToken, "%s", failure)
+	case len(failure.MissingScopes) > 0:
+		refusal := apierr.New(apierr.InsufficientScope, "%s", joinSentences(failure.Error(), a.Reason))
+		refusal.Details = map[string]any{"backend_requested": a.Server, "scopes_missing": failure.MissingScopes}
+		return refusal
+	case failure.Denied():
+		return q.denied(a.Server, "%s", failure)
+	case failure.Code != 0 && q.message.ID != nil:
+		return &rpcError{Code: failure.Code, Message: failure.Error(), Data: failure.Data}
+	}
+	return apierr.New(apierr.Unavailable, "%s", failure)
+}
+
+func joinSentences(first, second string) string {
+	if second == "" {
+		return first
+	}
+	return first + " " + second
+}

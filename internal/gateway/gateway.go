@@ -1,0 +1,193 @@
+// Package gateway lets outside agents reach the configured MCP servers as the
+// user who signed in, through the same guard and audit log as the chat.
+//
+// /mcp/{server} is that server, and /mcp is the tools of all of them. The
+// gateway keeps no state of its own, so any replica can take any request.
+package gateway
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"strings"
+
+	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/guard"
+	"example.com/deputy/internal/jsonrpc"
+	"example.com/deputy/internal/live"
+	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/resource"
+	"example.com/deputy/internal/secret"
+	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/verify"
+)
+
+const basePath = "/mcp"
+
+// Config is what a [Gateway] is made of.
+type Config struct {
+	Settings
+	// PublicURL has no trailing slash.
+	PublicURL string
+	// Issuer is where clients are sent to sign in.
+	Issuer string
+	Agents map[string]Agent
+	// CallsPerMinute is per user. It and RequestBytes are off at zero.
+	CallsPerMinute int
+	RequestBytes   int64
+
+	// Verifier must take any audience: the gateway checks it for each path.
+	Verifier *verify.Verifier
+	Guard    *guard.Guard
+	Live     live.Store
+	Key      *secret.Key
+}
+
+// Gateway is the handler for the paths that [Handles] reports.
+type Gateway struct {
+	cfg      Config
+	guard    *guard.Guard
+	client   *mcpclient.Client
+	origins  resource.Origins
+	sessions *secret.Box
+	// audiences open every server.
+	audiences []string
+	servers   map[string]*server
+	agents    map[string]*agent // by name
+	clients   map[string]*agent // by client id, or wildcard
+}
+
+// New returns a gateway. It owns nothing, and needs no closing.
+func New(cfg Config) *Gateway {
+	g := &Gateway{
+		cfg:       cfg,
+		guard:     cfg.Guard,
+		client:    cfg.Guard.Client,
+		origins:   append(resource.Origins{cfg.PublicURL}, cfg.AllowedOrigins...),
+		sessions:  cfg.Key.Box("gateway sessions"),
+		audiences: append([]string{cfg.PublicURL + basePath, cfg.PublicURL}, cfg.Audiences...),
+		servers:   map[string]*server{},
+		agents:    map[string]*agent{},
+		clients:   map[string]*agent{},
+	}
+	for _, s := range cfg.Guard.Servers {
+		g.servers[s.Name] = newServer(s)
+	}
+	for name, settings := range cfg.Agents {
+		g.agents[name] = newAgent(name, settings, cfg.Guard.Servers)
+		for _, client := range settings.ClientIDs {
+			g.clients[client] = g.agents[name]
+		}
+	}
+	return g
+}
+
+// Handles reports whether path is one of the gateway's.
+func Handles(path string) bool {
+	for _, prefix := range []string{basePath, resource.MetadataPath} {
+		if rest, ok := strings.CutPrefix(path, prefix); ok && (rest == "" || rest[0] == '/') {
+			return true
+		}
+	}
+	return false
+}
+
+// request is one HTTP request on its way through the gateway.
+type request struct {
+	*Gateway
+	w http.ResponseWriter
+	r *http.Request
+	// target is the server that the path names, or "" for all of them.
+	target  string
+	caller  caller
+	body    []byte
+	message jsonrpc.Message
+}
+
+func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if path, ok := strings.CutPrefix(r.URL.Path, resource.MetadataPath); ok {
+		g.serveMetadata(w, r, path)
+		return
+	}
+	if !g.origins.Allows(r) {
+		apierr.Write(w, r, apierr.New(apierr.Forbidden, "Pages of the origin %.100q may not call the gateway; gateway.allowed_origins lists those that may.", r.Header.Get("Origin")))
+		return
+	}
+	if resource.CORS(w, r) {
+		return
+	}
+
+	r = r.WithContext(mcpclient.WithClientAddress(r.Context(), serve.ClientAddr(r)))
+	q := &request{Gateway: g, w: w, r: r, target: targetOf(r.URL.Path)}
+	if err := q.serve(); err != nil {
+		q.fail(err)
+	}
+}
+
+// serve answers the request, or returns an error having written nothing.
+func (q *request) serve() error {
+	if err := q.admit(); err != nil {
+		return err
+	}
+	session, err := q.openSession()
+	if err != nil {
+		return err
+	}
+	if err := q.read(); err != nil {
+		return err
+	}
+	if q.client.CanForward(q.target) {
+		return q.proxy(session)
+	}
+	return q.serveLocally(session)
+}
+
+func targetOf(path string) string { return strings.Trim(strings.TrimPrefix(path, basePath), "/") }
+
+// read takes in the one message of a POST. The body of any other request is
+// never passed on.
+func (q *request) read() (err error) {
+	switch q.r.Method {
+	case http.MethodGet, http.MethodDelete:
+		return nil
+	case http.MethodPost:
+	default:
+		q.w.Header().Set("Allow", "GET, POST, DELETE")
+		return apierr.New(apierr.MethodNotAllowed, "An MCP endpoint takes GET, POST and DELETE.")
+	}
+
+	body := q.r.Body
+	if q.cfg.RequestBytes > 0 {
+		body = http.MaxBytesReader(q.w, body, q.cfg.RequestBytes)
+	}
+	if q.body, err = io.ReadAll(body); err != nil {
+		if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+			return apierr.New(apierr.TooLarge, "The request is larger than %d bytes.", q.cfg.RequestBytes)
+		}
+		return apierr.New(apierr.InvalidRequest, "The request's body could not be read to its end.")
+	}
+	q.message, err = readMessage(q.r.Header, q.body)
+	return err
+}
+
+// serveMetadata describes the resource at path, exactly as the client spelt it
+// (RFC 9728, section 3.3).
+func (g *Gateway) serveMetadata(w http.ResponseWriter, r *http.Request, path string) {
+	trimmed := strings.TrimSuffix(path, "/")
+	name, named := strings.CutPrefix(trimmed, basePath+"/")
+	if trimmed != "" && trimmed != basePath && (!named || g.servers[name] == nil) {
+		apierr.Write(w, r, apierr.New(apierr.NotFound, "The gateway has no resource at %.100q.", path))
+		return
+	}
+	resource.Metadata{
+		Resource:             g.cfg.PublicURL + path,
+		Name:                 "Deputy",
+		AuthorizationServers: []string{g.cfg.Issuer},
+		Scopes:               g.offeredScopes(),
+	}.ServeHTTP(w, r)
+}
+
+// offeredScopes has mcp:write from the start, since many clients cannot step up.
+func (g *Gateway) offeredScopes() []string {
+	return append([]string{scopeRead, scopeWrite}, g.cfg.RequiredScopes...)
+}

@@ -1,0 +1,83 @@
+package gateway
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/orchestrator"
+)
+
+// lingerTimeout is how long a stream may stay open after a call's answer. Most
+// end at once, and reading that end keeps the connection for the next call.
+const lingerTimeout = 50 * time.Millisecond
+
+// inspect sees each message of the response before the caller does. It returns
+// one to send in its place, or nil.
+func (p *passage) inspect(message []byte) []byte {
+	switch {
+	case p.message.Method == methodListTools || p.r.Method == http.MethodGet: // A GET may resume a list's stream.
+		return p.filterTools(message)
+	case p.watched && p.outcome == "":
+		if p.outcome = outcomeOf(message); p.outcome != "" && p.stream != nil {
+			p.stream.holdBack()
+			time.AfterFunc(lingerTimeout, p.abort)
+		}
+	}
+	return nil
+}
+
+// outcomeOf returns "" for a notification or a request of the server's own.
+func outcomeOf(message []byte) orchestrator.CallStatus {
+	var answer struct {
+		Result *struct {
+			IsError    bool           `json:"isError"`
+			ResultType mcp.ResultType `json:"resultType"`
+		} `json:"result"`
+		Error *struct{} `json:"error"`
+	}
+	switch {
+	case json.Unmarshal(message, &answer) != nil || (answer.Result == nil && answer.Error == nil):
+		return ""
+	case answer.Error != nil || answer.Result.IsError || answer.Result.ResultType == mcp.ResultTypeInputRequired:
+		return orchestrator.CallError
+	}
+	return orchestrator.CallOK
+}
+
+// result says, for the audit log, how a call ended whose forwarding gave err.
+func (p *passage) result(err error) orchestrator.Result {
+	switch failure, failed := errors.AsType[*mcpclient.Error](err); {
+	case p.outcome != "":
+		return orchestrator.Result{Status: p.outcome}
+	case failed:
+		return failure.Result()
+	case p.forwarded.Write && !mcpclient.TurnedAway(p.status):
+		return orchestrator.Result{Status: orchestrator.CallUnknown}
+	}
+	return orchestrator.Result{Status: orchestrator.CallError}
+}
+
+// filterTools returns a tools/list result without the tools that the caller is
+// not shown, or nil for any other message.
+func (p *passage) filterTools(message []byte) []byte {
+	var envelope, result map[string]json.RawMessage
+	var tools []json.RawMessage
+	if json.Unmarshal(message, &envelope) != nil || json.Unmarshal(envelope["result"], &result) != nil || json.Unmarshal(result["tools"], &tools) != nil {
+		return nil
+	}
+	result["tools"] = marshal(slices.DeleteFunc(tools, func(definition json.RawMessage) bool {
+		tool, err := p.client.ReadTool(p.target, definition)
+		return err != nil || p.refusal(p.access, tool) != nil
+	}))
+	if result["cacheScope"] != nil { // The list now depends on who asked.
+		result["cacheScope"] = marshal(mcp.CacheScopePrivate)
+	}
+	envelope["result"] = marshal(result)
+	return marshal(envelope)
+}

@@ -1,0 +1,151 @@
+package gateway
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/mark3labs/mcp-go/mcp"
+
+	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/orchestrator"
+)
+
+const (
+	// separator joins a server's name to a tool's at /mcp.
+	separator = "__"
+	// mergeTimeout keeps one silent server from holding up the others' tools
+	// until the client gives up.
+	mergeTimeout = 10 * time.Second
+)
+
+func (q *request) listTools(ctx context.Context) (result, error) {
+	if q.target == "" {
+		return q.mergeTools(ctx)
+	}
+	a, err := q.authorize(ctx, q.target)
+	if err != nil {
+		return nil, err
+	}
+	tools, err := q.client.Tools(ctx, a.Grant)
+	if err != nil {
+		return nil, q.translate(a, err)
+	}
+	definitions := []json.RawMessage{}
+	for _, tool := range tools {
+		if q.refusal(a, tool) == nil {
+			definitions = append(definitions, tool.Definition)
+		}
+	}
+	return result{"tools": definitions}, nil
+}
+
+// mergeTools leaves out a server that is down or refused. Only an outage of
+// the provider that leaves nothing is an error: a client would keep an empty list.
+func (q *request) mergeTools(ctx context.Context) (result, error) {
+	ctx, cancel := context.WithTimeout(ctx, mergeTimeout)
+	defer cancel()
+	servers := q.caller.agent.servers
+	lists, failures := make([][]json.RawMessage, len(servers)), make([]error, len(servers))
+	var group sync.WaitGroup
+	for i, server := range servers {
+		if q.mayReach(server) == nil {
+			group.Go(func() { lists[i], failures[i] = q.usableTools(ctx, server) })
+		}
+	}
+	group.Wait()
+
+	merged := slices.Concat(lists...)
+	if len(merged) > 0 {
+		return result{"tools": merged}, nil
+	}
+	if i := slices.IndexFunc(failures, func(err error) bool { return apierr.Is(err, apierr.Unavailable) }); i >= 0 {
+		return nil, failures[i]
+	}
+	return result{"tools": []json.RawMessage{}}, nil
+}
+
+// usableTools returns, under their merged names, the tools of one server that
+// nothing says the caller would be refused. It fails only for want of a credential.
+func (q *request) usableTools(ctx context.Context, server string) (definitions []json.RawMessage, err error) {
+	a, err := q.authorize(ctx, server)
+	if err != nil {
+		return nil, err
+	}
+	tools, err := q.client.Tools(ctx, a.Grant)
+	if err != nil {
+		slog.WarnContext(ctx, "server left out of the gateway's tools", "server", server, "error", err)
+	}
+	for _, tool := range tools {
+		var fields map[string]json.RawMessage
+		if q.refusal(a, tool) == nil && q.guard.Hindrance(a.Grant, tool) == "" && json.Unmarshal(tool.Definition, &fields) == nil {
+			fields["name"] = marshal(server + separator + tool.Name)
+			definitions = append(definitions, marshal(fields))
+		}
+	}
+	return definitions, nil
+}
+
+func (q *request) callTool(ctx context.Context) (result, error) {
+	server, name, err := q.splitToolName()
+	if err != nil {
+		return nil, err
+	}
+	a, err := q.authorize(ctx, server)
+	if err != nil {
+		return nil, err
+	}
+	tool, listed, err := q.client.Tool(ctx, a.Grant, name)
+	if failure, failed := errors.AsType[*mcpclient.Error](err); failed {
+		return nil, q.noToolList(a, tool, failure)
+	}
+	if !listed && q.client.Offers(server, name) { // One that is not offered is refused, and recorded, below.
+		return nil, q.unknownTool()
+	}
+
+	var outcome orchestrator.Result
+	refusal := q.call(a, tool, func() orchestrator.Result {
+		outcome, err = q.client.Try(ctx, a.Grant, tool, q.message.Params["arguments"])
+		return outcome
+	})
+	switch {
+	case refusal != nil:
+		return nil, refusal
+	case err != nil:
+		return nil, q.translate(a, err)
+	case outcome.Raw == nil:
+		return result{"content": []mcp.Content{mcp.NewTextContent(outcome.Reason)}, "isError": true}, nil
+	}
+	return openResult(outcome.Raw)
+}
+
+func (q *request) splitToolName() (server, tool string, err error) {
+	if q.target != "" {
+		return q.target, q.message.Tool, nil
+	}
+	// By the configured names, since a server's may end in an underscore.
+	for name := range q.servers {
+		if rest, ok := strings.CutPrefix(q.message.Tool, name+separator); ok && len(name) > len(server) {
+			server, tool = name, rest
+		}
+	}
+	if tool == "" {
+		return "", "", q.unknownTool()
+	}
+	if refusal := q.mayReach(server); refusal != nil {
+		q.withhold(orchestrator.Tool{Server: server, Name: tool}, orchestrator.CallDenied, refusal.Message)
+		return "", "", refusal
+	}
+	return server, tool, nil
+}
+
+func (q *request) unknownTool() error {
+	return &rpcError{Code: mcp.INVALID_PARAMS, Message: fmt.Sprintf("There is no tool named %.128q.", q.message.Tool)}
+}
