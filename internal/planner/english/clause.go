@@ -1,0 +1,205 @@
+package english
+
+import (
+	"slices"
+	"strings"
+)
+
+// Mood is what a clause wants done.
+type Mood int
+
+// The moods. Only Change may lead to a write.
+const (
+	Statement   Mood = iota // "The printer is jammed", "open tickets"
+	Ask                     // "Show ticket 1", "Who closed it?"
+	Change                  // "Close it", "Could you close it?"
+	Wonder                  // "How do I close it?"
+	Conditional             // "Close it if it is fixed", "Close all but 3"
+	Refusal                 // "Don't close it", "Never mind"
+	Help                    // "What can you do?"
+	Greeting
+	Thanks
+	TooLong
+)
+
+// Clause is one request or remark.
+type Clause struct {
+	Mood Mood
+	// Verb is the lower-case word that leads the clause, if it may be a verb.
+	// On a Statement it is a word that is not in the lists: see [Clause.Command].
+	Verb string
+	// Tokens are the clause without its courtesies, and without the verb of a
+	// Change, Wonder or Conditional.
+	Tokens []Token
+	// Question is set if the clause asks, as opposed to asking for something.
+	Question bool
+	// Continues is set on a fragment such as "what about Paris?".
+	Continues bool
+	// Message is the text that the tokens' offsets refer to.
+	Message string
+}
+
+// Parse returns the clauses of a message, at least one.
+func Parse(message string) []Clause {
+	tokens := Scan(message, 0, len(message))
+	if tokens == nil {
+		return []Clause{{Mood: TooLong}}
+	}
+	var clauses []Clause
+	for len(tokens) > 0 {
+		end := slices.IndexFunc(tokens, func(t Token) bool { return t.Is(". ! ? ;") })
+		if end < 0 {
+			end = len(tokens)
+		}
+		clauses = append(clauses, sentence(tokens[:end], At(tokens, end).Is("?"))...)
+		tokens = tokens[min(end+1, len(tokens)):]
+	}
+	if len(clauses) == 0 {
+		return []Clause{{Mood: Greeting}}
+	}
+	for i := range clauses {
+		clauses[i].Message = message
+	}
+	return withdraw(clauses)
+}
+
+// withdraw honours a "never mind" or "just kidding" that follows a change.
+func withdraw(clauses []Clause) []Clause {
+	for i := 1; i < len(clauses); i++ {
+		if clauses[i].Mood == Refusal && len(clauses[i].Tokens) == 0 && clauses[i-1].Mood == Change {
+			clauses[i-1].Mood = Refusal
+		}
+	}
+	return clauses
+}
+
+// sentence splits where a joining word is followed by a new request. What
+// frames the start of a sentence also frames its later verbs: neither half of
+// "Should I close 1 and delete 2?" is a command.
+func sentence(tokens []Token, questionMark bool) []Clause {
+	var clauses []Clause
+	tokens = dropAsides(tokens)
+	conditional := slices.ContainsFunc(tokens, func(t Token) bool { return t.Is("if unless once until whenever suppose imagine") })
+	polite := false
+	for len(tokens) > 0 {
+		end := 1
+		for end < len(tokens) && (!tokens[end].Is("and then but , :") || !opensRequest(tokens[end+1:])) {
+			end++
+		}
+		var c Clause
+		c, polite = classify(tokens[:end], questionMark, polite)
+		if n := len(clauses); n > 0 && c.Mood == Change && !opensAnew(tokens) {
+			switch before := clauses[n-1]; {
+			case before.Mood == Wonder || before.Mood == Refusal && tokens[0].Is("and") && len(before.Tokens) > 0:
+				c.Mood = before.Mood
+			case before.Mood == Statement && tokens[0].Is("and") && slices.ContainsFunc(before.Tokens, func(t Token) bool { return t.Is("to will would") }):
+				c.Mood, c.Verb = Statement, "" // Bob wants to come and delete it.
+			}
+		}
+		if c.Mood == Change && (conditional || hedged(c.Tokens)) {
+			c.Mood = Conditional
+		}
+		clauses = append(clauses, c)
+		tokens = tokens[end:]
+	}
+	return clauses
+}
+
+func opensAnew(tokens []Token) bool {
+	return At(tokens, 1).Is("please just") || At(tokens, 2).Is("you")
+}
+
+// hedged reports whether a change has an exception or a time attached.
+func hedged(tokens []Token) bool {
+	for i, t := range tokens {
+		if t.Is("for that") && !At(tokens, i-1).Is("all") && At(tokens, 0).Is("a an") {
+			return false // What follows describes the new thing.
+		}
+		if t.Is("except excluding but not or when after before tomorrow later") {
+			return true
+		}
+	}
+	return false
+}
+
+func opensRequest(tokens []Token) bool {
+	rest, polite := dropCourtesies(tokens)
+	first, second := At(rest, 0), At(rest, 1)
+	if len(rest) < 2 {
+		return first.Is("thanks") || first.Is("nevermind")
+	}
+	return polite || first.Is(questionWords) || first.Is("never thanks thank") || first.Is(auxiliaries) && (second.Is("i we you there it not") || second.Is(Determiners)) ||
+		!first.Name && !inflected(first.Lower) && (Reads(first.Lower) || commands(rest))
+}
+
+// Command returns a statement read as a command, for a caller that knows
+// c.Verb to be a verb.
+func (c Clause) Command() Clause {
+	c.Mood, c.Tokens = Change, c.Tokens[1:]
+	if hedged(c.Tokens) {
+		c.Mood = Conditional
+	}
+	return c
+}
+
+// Social reports whether the clause is a greeting or thanks.
+func (c Clause) Social() bool { return c.Mood == Greeting || c.Mood == Thanks }
+
+// Points reports whether the clause refers to something said before.
+func (c Clause) Points() bool {
+	for i, t := range c.Tokens {
+		next := At(c.Tokens, i+1)
+		switch {
+		case t.Is("it") && At(c.Tokens, i-2).Is("time day date"):
+		case t.Is("it its them they their those these one ones same him her"):
+			return true
+		case t.Is("that this") && (i == 0 || next.Kind == Mark || At(c.Tokens, i-1).Is(Prepositions) || i+2 >= len(c.Tokens)):
+			return true
+		}
+	}
+	return false
+}
+
+// Object returns the first word of "a …" or "the …" right after the verb of a
+// change: a kind of thing, as opposed to somebody's name or a number.
+func (c Clause) Object() string {
+	tokens := c.Tokens
+	if At(tokens, 0).Is("me us") {
+		tokens = tokens[1:]
+	}
+	if !At(tokens, 0).Is("a an the my our some all every") {
+		return ""
+	}
+	for _, t := range tokens {
+		if t.Kind != Word || t.Is(Prepositions) {
+			break
+		}
+		if !fillers[t.Lower] && Ordinal(t) == 0 {
+			return t.Lower
+		}
+	}
+	return ""
+}
+
+// Text returns the part of the message that the clause's tokens span.
+func (c Clause) Text() string {
+	if len(c.Tokens) == 0 {
+		return ""
+	}
+	return c.Message[c.Tokens[0].Start:c.Tokens[len(c.Tokens)-1].End]
+}
+
+// spell joins the tokens for a pattern to match, with 0 for a number and _ for
+// a quote.
+func spell(tokens []Token) string {
+	words := make([]string, len(tokens))
+	for i, t := range tokens {
+		switch words[i] = t.Lower; t.Kind {
+		case Number:
+			words[i] = "0"
+		case Quote:
+			words[i] = "_"
+		}
+	}
+	return strings.Join(words, " ")
+}

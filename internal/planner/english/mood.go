@@ -1,0 +1,207 @@
+package english
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// These patterns match the output of spell.
+var (
+	aside = regexp.MustCompile(`\b(if (you (can|could|would|please|do not mind)|possible)|when you (can|(get|have) a (chance|moment|minute))|for me$)( |$)`)
+	// A request may hide behind any number of these.
+	courtesy = regexp.MustCompile(`^((can|could|would|will) (you|u)( mind)?|(i|we) (want|need|would like|would love)( you)? to|(i|we) have to|` +
+		`let us|go ahead and|help me( to)?|please|pls|kindly)( |$)`)
+	opener = regexp.MustCompile(`^([,:]|and|but|then|also|now|so|just|next|first|finally|actually|quickly|maybe|instead|well|do this|` +
+		`thank you|good (morning|afternoon|evening)|(hi|hello|hey) there|hi|hello|hey|ok|okay|thanks|great|yes|no ,|sorry|deputy)( |$)`)
+	continuation = regexp.MustCompile(`^((and )?(what|how) about|(and |now |do )?(the )?same (for|in|with)|and|now|only|just)( |$)`)
+	wondering    = regexp.MustCompile(`^((how|where|when|why) (do|can|would|should) (i|we|you|one)|how to|(can|could|may|should|shall) (i|we)|` +
+		`who (can|may|is allowed to)|(am|are) (i|we|you) (allowed|able) to|is it (possible|ok|okay|safe) to|` +
+		`do i have (permission|access) to|what (happens |would happen )?if (i|we)|why can not i|(tell|show) me how to|explain how to) `)
+	helping = regexp.MustCompile(`^(help( me)?|what (else )?(can|do) (you|i) (do|ask|say|help)\b.*|(who|what) are you|how do(es)? (you|this) work|are you .*|` +
+		`(what|which|list|show)( me)?( are)?( the| your| all)? (tools|servers|commands|capabilities)\b.*|i need help)$`)
+	dismissing = regexp.MustCompile(`^(never mind|nevermind|forget (it|that)|cancel( that)?|stop|no|no thanks|nope|nothing|(just )?kidding|do not( do (it|that))?|wait|scratch that)$`)
+	chatting   = regexp.MustCompile(`^(how (are you|is it going)( doing)?( today)?|what is up|nice to meet you|see you.*|have a (nice|good|great) \w+|` +
+		`(that|this) (is|was) (all|it|(very |really )?(great|helpful|perfect))( for (now|today))?|(that|it) (helps|helped|worked)|got it|(much )?appreciated?( it)?|sounds good)$`)
+	wanting = regexp.MustCompile(`^(i|we) (want|need|would like) `)
+	passive = regexp.MustCompile(` (should|must|can|needs? to|has to) be \w+$`)
+)
+
+// nounSequels show that the word before them was no verb: "order history".
+const nounSequels = "of by on for history status list log logs details count level levels date number"
+
+// skip drops the tokens that pattern matches at the start.
+func skip(tokens []Token, pattern *regexp.Regexp) ([]Token, bool) {
+	n := len(strings.Fields(pattern.FindString(spell(tokens[:min(len(tokens), 8)]))))
+	return tokens[n:], n > 0
+}
+
+func dropAsides(tokens []Token) []Token {
+	phrase := spell(tokens)
+	at := aside.FindStringIndex(phrase)
+	if at == nil {
+		return tokens
+	}
+	return slices.Concat(tokens[:len(strings.Fields(phrase[:at[0]]))], tokens[len(strings.Fields(phrase[:at[1]])):])
+}
+
+func dropCourtesies(tokens []Token) (rest []Token, polite bool) {
+	for {
+		var opened, asked bool
+		tokens, opened = skip(tokens, opener)
+		tokens, asked = skip(tokens, courtesy)
+		polite = polite || asked
+		if !opened && !asked {
+			break
+		}
+	}
+	for At(tokens, len(tokens)-1).Is(", please thanks and") {
+		tokens = tokens[:len(tokens)-1]
+	}
+	return tokens, polite
+}
+
+// classify finds the mood of one clause. polite says whether the sentence so far
+// was a courteous request, which a question mark does not make a question.
+func classify(all []Token, questionMark, polite bool) (Clause, bool) {
+	tokens, asked := dropCourtesies(all)
+	polite = polite || asked
+	first, phrase := At(tokens, 0), spell(tokens)
+	c := Clause{Tokens: tokens, Question: questionMark && !polite}
+	_, c.Continues = skip(all, continuation)
+	rest, wonders := skip(tokens, wondering)
+	switch {
+	case helping.MatchString(phrase), len(tokens) == 0 && asked:
+		c.Mood = Help
+	case dismissing.MatchString(phrase):
+		c.Mood, c.Tokens = Refusal, nil
+	case chatting.MatchString(phrase) || social(all):
+		c.Mood = Thanks
+		if At(all, 0).Is("hi hello hey hiya howdy yo greetings good morning how what") {
+			c.Mood = Greeting
+		}
+	case first.Is("never not") || strings.HasPrefix(phrase, "do not ") || strings.HasPrefix(phrase, "no need ") || strings.HasPrefix(phrase, "i do not want "):
+		c.Mood = Refusal
+	case wonders && (commands(rest) || Changes(At(rest, 0).Lower) && len(rest) <= 2):
+		c = change(rest)
+		c.Mood, c.Question = Wonder, true
+	case first.Is(questionWords) || first.Is(auxiliaries) && !first.Is("have") || first.Is("any anything"):
+		c.Mood, c.Question = Ask, true
+	case arithmetic(tokens):
+		c.Mood, c.Verb = Ask, "sum"
+	case commands(tokens) && (polite || !inflected(first.Lower)):
+		if c = change(tokens); questionMark && !polite {
+			c.Mood, c.Question = Wonder, true
+		}
+	case Reads(first.Lower) && !inflected(first.Lower):
+		c.Mood, c.Verb = Ask, first.Lower
+	case c.Question:
+		c.Mood = Ask
+	default:
+		c = statement(c, phrase)
+	}
+	if rest, ok := skip(tokens, continuation); ok {
+		c.Tokens = rest
+	}
+	return c, polite
+}
+
+// statement finds the changes that are not worded as commands.
+func statement(c Clause, phrase string) Clause {
+	rest, wants := skip(c.Tokens, wanting)
+	last := At(rest, len(rest)-1)
+	done := Changes(last.Lower) && strings.HasSuffix(last.Lower, "ed") && !finite(rest[:len(rest)-1])
+	switch {
+	case wants && done && slices.ContainsFunc(rest, func(t Token) bool { return t.Kind == Number }):
+		return Clause{Mood: Change, Verb: last.Lower, Tokens: rest[:len(rest)-1]}
+	case wants && At(rest, 0).Is("a an") && At(rest, 1).Is("new"):
+		return Clause{Mood: Change, Verb: "create", Tokens: rest}
+	case passive.MatchString(phrase) && Changes(last.Lower) && At(rest, 1).Kind == Number:
+		return Clause{Mood: Change, Verb: last.Lower, Tokens: rest[:2]}
+	case len(c.Tokens) > 1 && !fillers[c.Tokens[0].Lower] && !inflected(c.Tokens[0].Lower) && !c.Tokens[0].Is("open order") &&
+		!c.Tokens[1].Is(nounSequels) && !finite(c.Tokens):
+		c.Verb = c.Tokens[0].Lower
+	}
+	return c
+}
+
+func social(tokens []Token) bool {
+	const rest = "you very much so a lot many there all for the your help that this job work again and everyone day night"
+	return slices.ContainsFunc(tokens, func(t Token) bool { return t.Is(smallTalk) }) &&
+		!slices.ContainsFunc(tokens, func(t Token) bool { return t.Kind != Mark && !t.Is(smallTalk) && !t.Is(rest) })
+}
+
+// arithmetic tells "add 2 and 3" from adding something somewhere.
+func arithmetic(tokens []Token) bool {
+	return At(tokens, 0).Is("add") && strings.Count(spell(tokens), "0") > 1 &&
+		!slices.ContainsFunc(tokens[1:], func(t Token) bool { return t.Kind != Number && !t.Is("and to up together the numbers ,") })
+}
+
+func inflected(word string) bool {
+	return Plural(word) || len(word) > 4 && strings.HasSuffix(word, "ed") && !strings.HasSuffix(word, "eed") || len(word) > 5 && strings.HasSuffix(word, "ing")
+}
+
+// finite reports whether the main clause has a verb of its own, as in "Delete
+// key is stuck".
+func finite(tokens []Token) bool {
+	for _, t := range tokens {
+		if t.Is("that which who for to if unless once when until as since , :") {
+			break
+		}
+		if t.Is(auxiliaries) || t.Is("keeps fails failed wants needs") {
+			return true
+		}
+	}
+	return false
+}
+
+// commands reports whether tokens open with a verb of changing that is used as
+// one.
+func commands(tokens []Token) bool {
+	verb, next := At(tokens, 0), At(tokens, 1)
+	has := func(words string) bool {
+		return slices.ContainsFunc(tokens, func(t Token) bool { return t.Is(words) })
+	}
+	head := tokens[:min(len(tokens), 4)]
+	switch {
+	case verb.Is("get"):
+		return next.Is("rid")
+	case !Changes(verb.Lower) || Plural(verb.Lower) || verb.Is("done") || finite(tokens) || next.Is(nounSequels) || next.Is("sure"):
+		return false
+	case verb.Is("update") && next.Is("me us"):
+		return false
+	case OneOf(Sense(verb.Lower), "create add send") && slices.ContainsFunc(head, func(t Token) bool { return t.Is("summary overview table rundown together") }),
+		OneOf(Sense(verb.Lower), "create send") && (strings.Contains(spell(tokens), " list of ") || strings.Contains(spell(tokens), " report of ") || has("quote")):
+		return false // These ask for an answer, not for a new record.
+	case verb.Is("take"):
+		return has("off out from away") && !has("look")
+	case verb.Is("new"):
+		return next.Kind == Word && !Plural(next.Lower)
+	case verb.Is("open report file log record"):
+		return next.Is("a an another new") || At(tokens, 2).Is("a an") || At(tokens, 2).Is(": titled") && !Plural(next.Lower)
+	case verb.Is("order purchase"):
+		return next.Is("a an another some me us them it") || next.Kind == Number && len(tokens) > 2 && !At(tokens, 2).Is(nounSequels) ||
+			next.Kind == Word && has("for") && !has("by")
+	}
+	return true
+}
+
+// change splits a command into its verb and the rest, and reads idioms.
+func change(tokens []Token) Clause {
+	c := Clause{Mood: Change, Verb: tokens[0].Lower, Tokens: tokens[1:]}
+	switch next := At(tokens, 1); {
+	case c.Verb == "get":
+		c.Verb, c.Tokens = "delete", tokens[2:]
+	case c.Verb == "raise" && next.Is("a an another"):
+		c.Verb = "create"
+	case c.Verb == "write" && next.Is("off"):
+		c.Verb = "decrease"
+	case OneOf(c.Verb, "mark set change update move"):
+		// "Mark it as resolved" means "resolve it".
+		i := slices.IndexFunc(c.Tokens, func(t Token) bool { return Sense(t.Lower) == "resolve" })
+		if i > 0 {
+			c.Verb, c.Tokens = "resolve", slices.Concat(c.Tokens[:i], c.Tokens[i+1:])
+		}
+	}
+	return c
+}

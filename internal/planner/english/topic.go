@@ -1,0 +1,118 @@
+package english
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// Topic is a word that says what a clause is about.
+type Topic struct {
+	Word string
+	// Weight is 1 for a word that was said, and [Guess] for one that the
+	// phrasing only suggests.
+	Weight float64
+}
+
+// Guess is the weight of a topic that any word actually said should beat.
+const Guess = 0.6
+
+// hints give the topic of phrasings that do not name theirs.
+var hints = []struct {
+	pattern *regexp.Regexp
+	topic   Topic
+}{
+	{regexp.MustCompile(`\bwho (am i|i am)\b|\b(signed|logged) in\b|\bmy (roles?|permissions|access|username|name|scopes|token|account)$|\b(roles?|permissions|scopes) do i have$`), Topic{"identity", 2}},
+	{regexp.MustCompile(`\bwho (else |all )?(is|are|belongs|works) (in|at|to|on|for|part)\b|\b(users|everyone|admins?) (are |is )?(in|of)\b|^is \w+ (in|part of) \w+$`), Topic{"members", Guess}},
+	{regexp.MustCompile(`\b(do we|we still) have\b|\b(left|enough|on hand|run out)\b|\bhow many\b.*\b(are there|we got)\b`), Topic{"stock", Guess}},
+	{regexp.MustCompile(`\bhow much (is|are|for|would|will|does|do)\b`), Topic{"price", Guess}},
+	{regexp.MustCompile(`\bdo we (make|earn) on\b`), Topic{"margin", 1}},
+	{regexp.MustCompile(`\b(vs|versus)\b|\bcan \w+ do\b.* that \w+ can not\b`), Topic{"compare", 1}},
+}
+
+// Topics returns what the clause is about, in the order said. Quotes, fillers
+// and verbs that fit any subject are left out.
+func (c Clause) Topics() []Topic {
+	var topics []Topic
+	for i, t := range c.Tokens {
+		// In "wants to order", nobody asks about orders.
+		infinitive := At(c.Tokens, i-1).Is("to") && Changes(t.Lower) && c.Mood != Change
+		if t.Kind != Word || infinitive {
+			continue
+		}
+		for _, word := range Split(t.Text) {
+			if !fillers[word] && !General(word) {
+				topics = append(topics, Topic{word, 1})
+			}
+		}
+	}
+	if OneOf(Sense(c.Verb), "order sum") || OneOf(c.Verb, "restock replenish") {
+		topics = append([]Topic{{c.Verb, 1}}, topics...)
+	}
+	phrase := spell(c.Tokens)
+	for _, hint := range hints {
+		if hint.pattern.MatchString(phrase) {
+			topics = append(topics, hint.topic)
+		}
+	}
+	return topics
+}
+
+// General reports whether a word is a verb of reading that fits any subject.
+func General(word string) bool {
+	return OneOf(readVerbs[Stem(word)], "get list find check call calculate")
+}
+
+// Split returns the lower-case words of a sentence or of a name such as
+// "list_tickets" or "getUserID".
+func Split(text string) []string {
+	var spaced strings.Builder
+	last := ' '
+	for _, r := range text {
+		if unicode.IsUpper(r) && unicode.IsLower(last) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		last = r
+	}
+	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// Vocabulary is the words of a name or a description.
+type Vocabulary map[string]bool
+
+// examples are values that a description quotes, not what it is about.
+var examples = regexp.MustCompile(`(?i)\b(such as|for example|for instance|e\.g\.)[^.;)]*`)
+
+// NewVocabulary collects the words of texts, without fillers and examples.
+func NewVocabulary(texts ...string) Vocabulary {
+	v := Vocabulary{}
+	for _, text := range texts {
+		for _, word := range Split(examples.ReplaceAllString(text, "")) {
+			if fillers[word] || word == "s" {
+				continue
+			}
+			stem := Stem(word)
+			v[stem] = true
+			if sense := synonyms[stem]; sense != "" {
+				v["~"+sense] = true
+			}
+		}
+	}
+	return v
+}
+
+// Match is 1 if v has a form of word, 0.8 if it has a synonym, and else 0.
+func (v Vocabulary) Match(word string) float64 {
+	stem := Stem(word)
+	switch {
+	case v[stem]:
+		return 1
+	case v["~"+synonyms[stem]]:
+		return 0.8
+	}
+	return 0
+}
+
+// Has reports whether v has a form or a synonym of word.
+func (v Vocabulary) Has(word string) bool { return v.Match(word) > 0 }

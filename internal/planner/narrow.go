@@ -1,0 +1,77 @@
+package planner
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/deputy/internal/planner/english"
+	"example.com/deputy/internal/planner/markdown"
+)
+
+// narrow applies to a list the words that the tool had no parameter for, as in
+// "the urgent tickets in msi". The remark owns up to what it did with them.
+func narrow(value any, s step) (narrowed any, remark string) {
+	object, _ := value.(markdown.Object)
+	at := slices.IndexFunc(object, func(f markdown.Field) bool { return len(markdown.Rows(f.Value)) > 0 })
+	if at < 0 || !s.tool.ReadOnly || len(object) > 2 {
+		return value, ignored(s.unexplained(), !s.tool.ReadOnly)
+	}
+	all := markdown.Rows(object[at].Value)
+	rows := all
+	var used []string
+	var unused []*phrase
+	for _, ph := range s.spare {
+		if ph.self || ph.Kind == english.Number || english.Reads(ph.Lower) || english.Changes(ph.Lower) || s.tool.name.Has(ph.Lower) {
+			continue
+		}
+		switch kept := matching(all, ph); {
+		case len(kept) > 0 && !ph.before.Is("not no without except") && !ph.after.Is("or") && !ph.before.Is("or") && !ph.joined:
+			rows, used = matching(rows, ph), append(used, "“"+markdown.Escape(ph.Text)+"”")
+		case !ph.common || !s.tool.about.Has(ph.Lower) && s.tool.name.Has(ph.after.Lower):
+			unused = append(unused, ph)
+		}
+	}
+	remark = ignored(unused, true)
+	if len(rows) == len(all) {
+		return value, remark
+	}
+	list := []any{}
+	for _, row := range rows {
+		list = append(list, row)
+	}
+	object = slices.Clone(object)
+	object[at].Value = list
+	return object, strings.TrimSpace(fmt.Sprintf("I kept the %d of %d rows that match %s. %s", len(rows), len(all), strings.Join(used, " and "), remark))
+}
+
+// matching returns the rows that have the phrase as a whole value or, if there
+// are none, among the words of one.
+func matching(rows []markdown.Object, ph *phrase) []markdown.Object {
+	words := english.Split(ph.Text)
+	keep := func(whole bool) []markdown.Object {
+		return slices.DeleteFunc(slices.Clone(rows), func(row markdown.Object) bool {
+			return !slices.ContainsFunc(row, func(f markdown.Field) bool {
+				text, _ := f.Value.(string)
+				cell := english.NewVocabulary(text)
+				return (!whole || len(english.Split(text)) == len(words)) && !slices.ContainsFunc(words, func(word string) bool { return !cell.Has(word) })
+			})
+		})
+	}
+	if kept := keep(true); len(kept) > 0 || ph.common {
+		return kept
+	}
+	return keep(false)
+}
+
+// ignored names the phrases that were left out, where that could mislead.
+func ignored(phrases []*phrase, matters bool) string {
+	if len(phrases) == 0 || !matters {
+		return ""
+	}
+	var quoted []string
+	for _, ph := range phrases {
+		quoted = append(quoted, "“"+markdown.Escape(ph.Text)+"”")
+	}
+	return "I made no use of " + strings.Join(quoted, " or ") + "."
+}
