@@ -1,0 +1,575 @@
+openapi: 3.0.3
+info:
+  title: Deputy chat API
+  version: "1"
+  description: >-
+    A chat assistant that acts for a user with exactly that user's permissions.
+    Later releases may add routes, fields and event types, so ignore those you do not know.
+servers:
+  - url: /
+security:
+  - bearer: []
+  - session: []
+
+paths:
+  /api/chat/stream:
+    post:
+      operationId: startTurn
+      summary: Start a turn and stream its events
+      description: The turn runs on if the connection ends. A conversation that awaits an approval has it declined.
+      parameters:
+        - name: Idempotency-Key
+          in: header
+          description: A repeat from the same user replays that turn and runs nothing.
+          schema: {type: string, maxLength: 255}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [messages]
+              properties:
+                messages:
+                  description: The last is the user's. With a conversation_id, send only the new ones.
+                  type: array
+                  minItems: 1
+                  items: {$ref: "#/components/schemas/Message"}
+                conversation_id: {type: string}
+      responses:
+        "200": {$ref: "#/components/responses/Events"}
+        "400": {$ref: "#/components/responses/Error"}
+        "401": {$ref: "#/components/responses/Error"}
+        "403": {$ref: "#/components/responses/Error"}
+        "404": {$ref: "#/components/responses/Error"}
+        "409": {$ref: "#/components/responses/Error"}
+        "413": {$ref: "#/components/responses/Error"}
+        "429": {$ref: "#/components/responses/Later"}
+        "503": {$ref: "#/components/responses/Later"}
+
+  /api/turns/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getTurn
+      summary: Read a turn as it was last stored
+      responses:
+        "200":
+          description: The turn.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Turn"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/turns/{id}/stream:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: followTurn
+      summary: Replay a turn's events, then follow them live
+      parameters:
+        - name: Last-Event-ID
+          in: header
+          description: Only the events after this one are sent.
+          schema: {type: integer, minimum: 0}
+      responses:
+        "200": {$ref: "#/components/responses/Events"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/turns/{id}/stop:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: stopTurn
+      summary: Stop a turn, or decline the approval that it awaits
+      responses:
+        "202": {description: The turn is stopping or has ended.}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/turns/{id}/approvals:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      operationId: decide
+      summary: Approve or decline a call, and stream the rest of the turn
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [call_id, approve]
+              properties:
+                call_id: {type: string}
+                approve: {type: boolean}
+      responses:
+        "200": {$ref: "#/components/responses/Events"}
+        "409": {$ref: "#/components/responses/Error"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/conversations:
+    get:
+      operationId: listConversations
+      summary: List your conversations, the latest first
+      parameters:
+        - {name: q, in: query, description: "Text to find in titles, messages and answers, without case.", schema: {type: string}}
+        - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/limit"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [conversations, next_cursor]
+                properties:
+                  conversations: {type: array, items: {$ref: "#/components/schemas/Conversation"}}
+                  next_cursor: {$ref: "#/components/schemas/Cursor"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/conversations/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      operationId: getConversation
+      summary: Read a conversation with its turns
+      responses:
+        "200":
+          description: The conversation.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, title, updated_at, turns]
+                properties:
+                  id: {type: string}
+                  title: {type: string}
+                  updated_at: {type: string, format: date-time}
+                  turns: {type: array, items: {$ref: "#/components/schemas/Turn"}}
+        default: {$ref: "#/components/responses/Error"}
+    patch:
+      operationId: renameConversation
+      summary: Rename a conversation
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [title]
+              properties:
+                title: {type: string, minLength: 1, maxLength: 200}
+      responses:
+        "200":
+          description: The conversation.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Conversation"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteConversation
+      summary: Delete a conversation, stopping its turn. Its audit records stay.
+      responses:
+        "204": {description: Deleted.}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/me:
+    get:
+      operationId: getMe
+      summary: Who the caller is
+      responses:
+        "200":
+          description: The user.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id, username, name, roles, groups, organizations]
+                properties:
+                  id: {type: string, description: Stable and opaque.}
+                  username: {type: string}
+                  name: {type: string}
+                  roles: {$ref: "#/components/schemas/Names"}
+                  groups: {$ref: "#/components/schemas/Names"}
+                  organizations: {$ref: "#/components/schemas/Names"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/access:
+    get:
+      operationId: getAccess
+      summary: What the caller is really granted on each server
+      responses:
+        "200":
+          description: One entry for each server.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [servers]
+                properties:
+                  servers: {type: array, items: {$ref: "#/components/schemas/ServerAccess"}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/audit:
+    get:
+      operationId: listAudit
+      summary: Your audit records, or everyone's for the role admin, the newest first
+      parameters:
+        - {name: user, in: query, schema: {type: string}}
+        - {name: server, in: query, schema: {type: string}}
+        - {name: outcome, in: query, schema: {type: string}}
+        - {name: kind, in: query, schema: {type: string}}
+        - $ref: "#/components/parameters/cursor"
+        - $ref: "#/components/parameters/limit"
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [events, next_cursor]
+                properties:
+                  events: {type: array, items: {$ref: "#/components/schemas/AuditRecord"}}
+                  next_cursor: {$ref: "#/components/schemas/Cursor"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /auth/login:
+    get:
+      operationId: login
+      summary: Start a browser's sign-in
+      security: []
+      parameters:
+        - {name: login_hint, in: query, schema: {type: string}}
+        - {name: return_to, in: query, description: A path of the UI., schema: {type: string}}
+      responses:
+        3XX: {description: To the identity provider.}
+  /auth/callback:
+    get:
+      operationId: callback
+      summary: Where the identity provider sends the browser back
+      security: []
+      responses:
+        3XX: {description: "To the UI, with the session's header value or an error in the fragment."}
+  /auth/logout:
+    post:
+      operationId: logout
+      summary: End a browser's session
+      security: [{session: []}]
+      responses:
+        "204": {description: Ended.}
+        default: {$ref: "#/components/responses/Error"}
+
+  /app.json:
+    get:
+      operationId: describe
+      summary: What a client needs before anyone has signed in
+      security: []
+      responses:
+        "200":
+          description: The service.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [version, issuer, audience, model, offline, suggestions]
+                properties:
+                  version: {type: string}
+                  issuer: {type: string}
+                  audience: {type: string}
+                  model: {type: string}
+                  offline: {type: boolean, description: "Rules answer, not a language model."}
+                  suggestions: {$ref: "#/components/schemas/Names"}
+                  demo_accounts:
+                    type: array
+                    items: {type: object, properties: {username: {type: string}, description: {type: string}}}
+                  provider_events_url: {type: string}
+  /healthz:
+    get:
+      operationId: health
+      summary: Whether the process is up
+      security: []
+      responses:
+        "200": {description: It is.}
+  /readyz:
+    get:
+      operationId: ready
+      summary: Whether the process should get new requests
+      security: []
+      responses:
+        "200": {description: It should.}
+        "503": {$ref: "#/components/responses/Later"}
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Prometheus figures, unless they are served at a private address
+      security: []
+      responses:
+        "200": {description: Figures named deputy_*.}
+
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: An access token addressed to this API, from a client in identity.allowed_clients.
+    session:
+      type: apiKey
+      in: header
+      name: X-Deputy-Session
+      description: The UI's session. It counts only together with that session's cookie.
+
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    cursor: {name: cursor, in: query, description: The next_cursor of the page before., schema: {type: string}}
+    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, default: 50}}
+
+  responses:
+    Events:
+      description: >-
+        Server-sent events, each an id line and a data line that holds one Event.
+        A comment line comes every 15 seconds. A done event ends the stream.
+      content:
+        text/event-stream:
+          schema: {type: string}
+    Error:
+      description: The request was refused, and nothing changed.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+    Later:
+      description: Try again later.
+      headers:
+        Retry-After: {required: true, schema: {type: integer}}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Error"}
+
+  schemas:
+    Error:
+      type: object
+      required: [error, message]
+      properties:
+        error:
+          type: string
+          enum: [invalid_request, invalid_token, token_expired, forbidden, not_found, method_not_allowed, conflict, too_large, rate_limited, unavailable]
+        message: {type: string}
+        details: {type: object}
+    Names: {type: array, items: {type: string}}
+    Cursor: {type: string, description: Empty on the last page.}
+    Outcome: {type: string, enum: [granted, partial, denied, failed]}
+    Claims: {type: object, description: "A token's claims, decoded. Never the token."}
+    Message:
+      type: object
+      required: [role, content]
+      properties:
+        role: {type: string, enum: [user, assistant, system]}
+        content: {type: string}
+    Conversation:
+      type: object
+      required: [id, title, updated_at]
+      properties:
+        id: {type: string}
+        title: {type: string}
+        updated_at: {type: string, format: date-time}
+    Turn:
+      type: object
+      required: [id, conversation_id, status, created_at, messages, answer, events, last_event_id]
+      properties:
+        id: {type: string}
+        conversation_id: {type: string}
+        status: {type: string, enum: [running, complete, awaiting_approval, stopped, failed]}
+        created_at: {type: string, format: date-time}
+        messages: {type: array, items: {$ref: "#/components/schemas/Message"}}
+        answer: {type: string}
+        events:
+          description: Runs of text are joined. For a running turn, use its stream instead.
+          type: array
+          items: {$ref: "#/components/schemas/Event"}
+        last_event_id: {type: integer}
+    ServerAccess:
+      type: object
+      required: [name, description, method, status, reason, scopes, requested, granted, tools]
+      properties:
+        name: {type: string}
+        description: {type: string}
+        method: {type: string}
+        status: {$ref: "#/components/schemas/Outcome"}
+        reason: {type: string}
+        scopes:
+          type: array
+          items: {type: object, properties: {name: {type: string}, description: {type: string}, write: {type: boolean}}}
+        requested: {$ref: "#/components/schemas/Names"}
+        granted: {$ref: "#/components/schemas/Names"}
+        tools:
+          type: array
+          items:
+            type: object
+            required: [name, allowed]
+            properties:
+              name: {type: string}
+              description: {type: string}
+              write: {type: boolean}
+              destructive: {type: boolean}
+              scopes: {$ref: "#/components/schemas/Names"}
+              roles: {$ref: "#/components/schemas/Names"}
+              allowed: {type: boolean}
+              reason: {type: string}
+    AuditRecord:
+      type: object
+      required: [seq, time, kind, user, agent, server, tool, requested, granted, outcome, reason, turn_id]
+      properties:
+        seq: {type: integer}
+        time: {type: string, format: date-time}
+        kind: {type: string, enum: [token, tool, approval, gap]}
+        user_id: {type: string}
+        user: {type: string}
+        agent: {type: string}
+        server: {type: string}
+        tool: {type: string}
+        requested: {$ref: "#/components/schemas/Names"}
+        granted: {$ref: "#/components/schemas/Names"}
+        outcome: {type: string}
+        reason: {type: string}
+        turn_id: {type: string}
+        call_id: {type: string}
+        own: {type: boolean}
+
+    Event:
+      description: Every event but text and reasoning has `at`, in milliseconds since its turn began.
+      oneOf:
+        - $ref: "#/components/schemas/StartEvent"
+        - $ref: "#/components/schemas/RouteEvent"
+        - $ref: "#/components/schemas/TokenEvent"
+        - $ref: "#/components/schemas/NoticeEvent"
+        - $ref: "#/components/schemas/ToolCallEvent"
+        - $ref: "#/components/schemas/ApprovalEvent"
+        - $ref: "#/components/schemas/ToolResultEvent"
+        - $ref: "#/components/schemas/ReasoningEvent"
+        - $ref: "#/components/schemas/TextEvent"
+        - $ref: "#/components/schemas/ErrorEvent"
+        - $ref: "#/components/schemas/DoneEvent"
+    StartEvent:
+      type: object
+      required: [type, turn_id, conversation_id, user, model]
+      properties:
+        type: {type: string, enum: [start]}
+        at: {type: integer}
+        turn_id: {type: string}
+        conversation_id: {type: string}
+        user: {type: string}
+        model: {type: string, description: offline for the planner.}
+        messages: {type: array, items: {$ref: "#/components/schemas/Message"}}
+        time: {type: string, format: date-time}
+    RouteEvent:
+      type: object
+      required: [type, servers, by]
+      properties:
+        type: {type: string, enum: [route]}
+        at: {type: integer}
+        servers:
+          type: array
+          items:
+            type: object
+            required: [name, scopes]
+            properties:
+              name: {type: string}
+              scopes: {$ref: "#/components/schemas/Names"}
+        by: {type: string, enum: [model, rules]}
+        duration_ms: {type: integer}
+    TokenEvent:
+      type: object
+      required: [type, server, method, outcome, requested, granted, reason, cached, claims, hops]
+      properties:
+        type: {type: string, enum: [token]}
+        at: {type: integer}
+        server: {type: string}
+        method: {type: string}
+        outcome: {$ref: "#/components/schemas/Outcome"}
+        requested: {$ref: "#/components/schemas/Names"}
+        granted: {$ref: "#/components/schemas/Names"}
+        reason: {type: string}
+        refused_by: {type: string, enum: [provider, deputy]}
+        cached: {type: boolean}
+        claims: {$ref: "#/components/schemas/Claims"}
+        hops:
+          type: array
+          items: {type: object, properties: {name: {type: string}, claims: {$ref: "#/components/schemas/Claims"}}}
+        call_id: {type: string, description: Set if the token serves one approved call.}
+        duration_ms: {type: integer}
+    NoticeEvent:
+      type: object
+      required: [type, server, message]
+      properties:
+        type: {type: string, enum: [notice]}
+        at: {type: integer}
+        server: {type: string}
+        message: {type: string}
+    ToolCallEvent:
+      type: object
+      required: [type, call_id, server, tool, arguments]
+      properties:
+        type: {type: string, enum: [tool_call]}
+        at: {type: integer}
+        call_id: {type: string}
+        server: {type: string}
+        tool: {type: string}
+        arguments: {description: "An object, or a string with what the model wrote instead."}
+        write: {type: boolean}
+        extra: {description: What the model's provider wants back with the call.}
+    ApprovalEvent:
+      type: object
+      required: [type, call_id, server, tool, arguments, reason]
+      properties:
+        type: {type: string, enum: [approval]}
+        at: {type: integer}
+        call_id: {type: string}
+        server: {type: string}
+        tool: {type: string}
+        arguments: {type: object}
+        reason: {type: string}
+        scopes: {$ref: "#/components/schemas/Names"}
+        expires_at: {type: string, format: date-time}
+    ToolResultEvent:
+      type: object
+      required: [type, call_id, status, result, reason]
+      properties:
+        type: {type: string, enum: [tool_result]}
+        at: {type: integer}
+        call_id: {type: string}
+        status: {type: string, enum: [ok, error, denied, declined, unknown]}
+        result: {nullable: true, description: "The structured result, else the text."}
+        text: {type: string, description: "What a structured result came with, if it says anything more."}
+        reason: {type: string}
+        refused_by: {type: string, enum: [provider, server, deputy]}
+        truncated: {type: boolean}
+        duration_ms: {type: integer}
+    ReasoningEvent:
+      type: object
+      required: [type, text]
+      properties:
+        type: {type: string, enum: [reasoning]}
+        text: {type: string}
+    TextEvent:
+      type: object
+      required: [type, content]
+      properties:
+        type: {type: string, enum: [text]}
+        content: {type: string}
+    ErrorEvent:
+      type: object
+      required: [type, error, message]
+      properties:
+        type: {type: string, enum: [error]}
+        at: {type: integer}
+        error: {type: string}
+        message: {type: string}
+    DoneEvent:
+      type: object
+      required: [type, status, usage]
+      properties:
+        type: {type: string, enum: [done]}
+        at: {type: integer}
+        status: {type: string, enum: [complete, awaiting_approval, stopped, failed]}
+        usage:
+          type: object
+          properties:
+            prompt_tokens: {type: integer}
+            completion_tokens: {type: integer}
+            total_tokens: {type: integer}
