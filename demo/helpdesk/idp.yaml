@@ -1,0 +1,76 @@
+# The mock identity provider of the helpdesk scenario. It has no passwords, and
+# its secrets are published: it is for development only.
+listen: 127.0.0.1:9400
+issuer: http://127.0.0.1:9400
+database: data/idp.db
+
+users:
+  alice: {name: Alice Admin, email: alice@example.com, roles: [admin], organizations: [msi, eng]}
+  bob: {name: Bob User, email: bob@example.com, roles: [user], organizations: [msi]}
+  carol: {name: Carol Viewer, email: carol@example.com, roles: [viewer], organizations: [eng]}
+
+clients:
+  # The chat API. It signs users in, and exchanges their tokens for the servers'.
+  test_client:
+    name: Deputy
+    secret: test_secret
+    redirect_uris: ["http://127.0.0.1:8000/auth/callback"]
+    grants: [authorization_code, refresh_token, token_exchange, client_credentials]
+    serves: [chat, gateway]
+    resources: ["*"]
+    skip_consent: true
+    service_account:
+      roles: [admin]
+      organizations: [msi, eng]
+      one_token_for: [ticketing, org]
+
+  # deputy token, deputy login and deputy chat.
+  deputy-cli:
+    name: Deputy CLI
+    redirect_uris: ["http://127.0.0.1/callback"]
+    grants: [authorization_code, refresh_token, device_code]
+    resources: [chat, "*"]
+
+  # Outside agents get tokens for the gateway alone. With one for the chat API
+  # they could approve their own writes.
+  claude-code:
+    name: Claude Code
+    redirect_uris: ["http://127.0.0.1/callback", "http://localhost/callback"]
+    grants: [authorization_code, refresh_token, device_code]
+    resources: [gateway]
+  cursor:
+    name: Cursor
+    redirect_uris: ["http://127.0.0.1/callback", "cursor://anysphere.cursor-mcp/oauth/callback"]
+    grants: [authorization_code, refresh_token, device_code]
+    resources: [gateway]
+
+resources:
+  chat:
+    audience: http://127.0.0.1:8000/api
+    scope_descriptions: {chat: "Chat, and approve actions, as you"}
+    policies:
+      - {users: ["*"], scopes: [chat]}
+
+  gateway:
+    audience: http://127.0.0.1:8000/mcp
+    aliases: ["http://127.0.0.1:8000/mcp/*", "http://127.0.0.1:8000"]
+    open_registration: true
+    scope_descriptions:
+      "mcp:read": Read what you can read
+      "mcp:write": Change what you can change
+    policies:
+      - {users: ["*"], scopes: ["mcp:read", "mcp:write"]}
+
+  ticketing:
+    audience: http://127.0.0.1:9000
+    aliases: ["http://127.0.0.1:9000/mcp"]
+    policies:
+      - {roles: [admin, user], scopes: ["tickets:read", "tickets:write"]}
+      - {roles: [viewer], scopes: ["tickets:read"]}
+
+  org:
+    audience: http://127.0.0.1:9001
+    aliases: ["http://127.0.0.1:9001/mcp"]
+    policies:
+      - {roles: [admin], scopes: ["org:read", "org:write"]}
+      - {roles: [user, viewer], scopes: ["org:read"]}

@@ -1,0 +1,136 @@
+package authserver
+
+import (
+	"cmp"
+	"crypto/rand"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+)
+
+// The steps at which a flow waits for the browser. Each is a kind of record, so
+// the ticket for one step is no good at another.
+const (
+	stepAccount  = "account"
+	stepUpstream = "upstream"
+	stepConsent  = "consent"
+)
+
+// flow is a browser's way from a client's request, through a login and a
+// consent, to an answer. The answer is a redirect, or a device's next poll.
+type flow struct {
+	Consent consent
+	// Exactly one of Return and Device is set.
+	Return *codeReturn   `json:",omitempty"`
+	Device *deviceReturn `json:",omitempty"`
+	// Browser is the hash of the cookie of the browser that began the flow.
+	Browser string
+	// Verifier and Nonce belong to the upstream login.
+	Verifier, Nonce string `json:",omitempty"`
+}
+
+type deviceReturn struct{ ID, UserCode string }
+
+func newFlow(cl *client, params url.Values) *flow {
+	return &flow{Consent: consent{
+		Family:    rand.Text(),
+		ClientID:  cl.id,
+		Resource:  cmp.Or(params.Get("resource"), params.Get("audience")),
+		Requested: splitScopes(params.Get("scope")),
+	}}
+}
+
+func (f *flow) aim(t target) {
+	if t.resource != nil {
+		f.Consent.Resource, f.Consent.Audience = t.name, t.audience
+	}
+}
+
+// startFlow sends the user to log in. The server keeps no login session of its
+// own, so every flow does.
+func (s *Server) startFlow(c *gin.Context, f *flow, params url.Values) error {
+	if hint := params.Get("login_hint"); s.mock && hint != "" {
+		return s.followHint(c, f, hint)
+	}
+	if params.Get("prompt") == "none" {
+		return s.fail(c, f, refuse("login_required", "the user has to sign in"))
+	}
+	return s.showAccounts(c, f)
+}
+
+// identify applies the resource's rules to the user who has logged in.
+func (s *Server) identify(c *gin.Context, f *flow, a account) error {
+	ctx, r := c.Request.Context(), s.resources[f.Consent.Resource]
+	f.Consent.Account, f.Consent.AuthTime = a, s.now()
+	user, err := s.profileOf(ctx, a)
+	if err != nil {
+		return err
+	}
+	scopes, err := s.decide(ctx, r, user, f.Consent.ClientID, f.Consent.Requested)
+	f.Consent.Scopes = union(intersect(f.Consent.Requested, identityScopes), scopes)
+	return err
+}
+
+// succeed gives the client its answer.
+func (s *Server) succeed(c *gin.Context, f *flow) error {
+	code, err := s.newCode(c.Request.Context(), codeRecord{f.Consent, *f.Return})
+	if err != nil {
+		return s.fail(c, f, err)
+	}
+	s.sendBack(c, f.Return, url.Values{"code": {code}})
+	return nil
+}
+
+// fail tells the client why there is no token.
+func (s *Server) fail(c *gin.Context, f *flow, err error) error {
+	e := &Event{Issuer: s.main.url, Grant: grantCode, Agent: f.Consent.ClientID}
+	e.about(f.Consent)
+	s.denied(c.Request.Context(), e, err)
+	r := s.report(c, err)
+	s.sendBack(c, f.Return, url.Values{"error": {r.Code}, "error_description": {r.Description}})
+	return nil
+}
+
+// pause stores a flow and returns the ticket that resumes it once, in this
+// browser only. That keeps a third party from having a user finish a flow that
+// the third party began, and from forging a consent.
+func (s *Server) pause(c *gin.Context, step string, f *flow) (ticket string, err error) {
+	name, secure := s.cookieName()
+	value, err := c.Cookie(name)
+	if err != nil || value == "" {
+		value = rand.Text()
+		http.SetCookie(c.Writer, &http.Cookie{
+			Name: name, Value: value, Path: "/", Secure: secure, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		})
+	}
+	f.Browser, ticket = digest(value), rand.Text()
+	return ticket, s.put(c.Request.Context(), step, ticket, f, s.cfg.Lifetimes.State)
+}
+
+func (s *Server) resume(c *gin.Context, step, ticket string) (*flow, error) {
+	var f flow
+	found, err := s.take(c.Request.Context(), step, ticket, &f)
+	if err != nil {
+		return nil, err
+	}
+	if !found || s.resources[f.Consent.Resource] == nil {
+		return nil, refuse(invalidRequest, "this sign-in has expired or is already finished")
+	}
+	name, _ := s.cookieName()
+	if value, _ := c.Cookie(name); !hashMatches(f.Browser, value) {
+		return nil, refuse(invalidRequest, "this sign-in began in another browser, or cookies are blocked")
+	}
+	return &f, nil
+}
+
+// cookieName differs by issuer, since cookies ignore ports. On https the prefix
+// stops a sibling domain from planting the cookie.
+func (s *Server) cookieName() (name string, secure bool) {
+	name = "deputy-signin-" + digest(s.main.url)[:8]
+	if strings.HasPrefix(s.main.url, "https:") {
+		return "__Host-" + name, true
+	}
+	return name, false
+}

@@ -1,0 +1,177 @@
+// Package authserver is an OAuth 2.1 authorization server and OpenID provider.
+// With demo accounts it is the mock identity provider; with an upstream login
+// it is `deputy authserver`.
+//
+// Each endpoint and each grant has a file. token.go holds the checks that all
+// grants share, policy.go decides scopes, and flow.go walks a browser through
+// sign-in and consent.
+package authserver
+
+import (
+	"cmp"
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/live"
+	"example.com/deputy/internal/secret"
+	"example.com/deputy/internal/settings"
+	"example.com/deputy/internal/sqldb"
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// Options are what a program, and not a file, decides.
+type Options struct {
+	// Mock lets anyone sign in as any of Config.Users, and serves /events.
+	Mock bool
+	// Now is the clock. The default is time.Now.
+	Now func() time.Time
+	// Logger gets grants, denials and faults. The default is slog.Default().
+	Logger *slog.Logger
+	// HTTPClient reaches the URLs in Config. The default times out after 10 s.
+	HTTPClient *http.Client
+}
+
+// Server is the provider's HTTP handler. It is safe for concurrent use, and
+// servers that share a database and Redis act as one.
+type Server struct {
+	cfg  Config
+	mock bool
+	now  func() time.Time
+	log  *slog.Logger
+	http *http.Client
+
+	db     *sqldb.DB
+	live   live.Store
+	boxes  boxes
+	proofs *dpop.Checker
+
+	main      *issuer
+	issuers   []*issuer // main first
+	resources map[string]*resource
+	clients   map[string]*client
+	events    eventLog
+
+	handler http.Handler
+	stop    context.CancelFunc
+	chores  sync.WaitGroup
+}
+
+// boxes seal each kind of secret under its own key.
+type boxes struct{ keys, access, refresh, live *secret.Box }
+
+// New opens the server's stores. It does not wait for signing keys, which are
+// made when first needed. The caller must call [Server.Close].
+func New(ctx context.Context, cfg Config, opts Options) (*Server, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	defaults := settings.Defaults[Config]()
+	cfg.Issuer = strings.TrimRight(cmp.Or(cfg.Issuer, "http://"+cmp.Or(cfg.Listen, defaults.Listen)), "/")
+	cfg.Database = cmp.Or(cfg.Database, defaults.Database)
+	cfg.Lifetimes = cfg.Lifetimes.withDefaults()
+	s := &Server{
+		cfg:  cfg,
+		mock: opts.Mock,
+		now:  opts.Now,
+		log:  cmp.Or(opts.Logger, slog.Default()),
+		http: cmp.Or(opts.HTTPClient, &http.Client{Timeout: 10 * time.Second}),
+	}
+	if s.now == nil {
+		s.now = time.Now
+	}
+	if err := s.openStores(ctx); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(s.addClients(), s.addResources()); err != nil {
+		return nil, errors.Join(err, s.live.Close(), s.db.Close())
+	}
+	s.handler = s.routes()
+
+	ctx, s.stop = context.WithCancel(context.WithoutCancel(ctx))
+	s.chores.Go(func() { s.keepHouse(ctx) })
+	return s, nil
+}
+
+func (s *Server) openStores(ctx context.Context) (err error) {
+	if s.db, err = sqldb.Open(ctx, s.cfg.Database); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			s.db.Close()
+		}
+	}()
+	if err := s.db.Migrate(ctx, "authserver", migrations); err != nil {
+		return err
+	}
+	key, err := secret.Load(s.cfg.SecretKey, s.cfg.Database, s.cfg.PreviousKeys...)
+	if err != nil {
+		return err
+	}
+	if s.cfg.Redis == "" {
+		s.live = live.NewMemory(s.now)
+	} else if s.live, err = live.Open(ctx, s.cfg.Redis.Reveal()); err != nil {
+		return err
+	}
+	s.boxes = boxes{
+		keys:    key.Box("oauth signing keys"),
+		access:  key.Box("oauth opaque tokens"),
+		refresh: key.Box("oauth refresh tokens"),
+		live:    key.Box("oauth live records"),
+	}
+	s.proofs = dpop.NewChecker(dpop.Config{
+		RequireNonce: s.cfg.DPoPNonce,
+		NonceKey:     key.Derive("oauth dpop nonces")[0],
+		Now:          s.now,
+		Replays: dpop.ReplaysFunc(func(ctx context.Context, id string, ttl time.Duration) (bool, error) {
+			return s.mark(ctx, "proof", id, ttl)
+		}),
+	})
+	return nil
+}
+
+func (s *Server) addResources() error {
+	s.resources = map[string]*resource{}
+	longestTTL := s.cfg.Lifetimes.Grant
+	for name, settings := range s.cfg.Resources {
+		settings.TokenTTL = cmp.Or(settings.TokenTTL, defaultTokenTTL)
+		longestTTL = max(longestTTL, settings.TokenTTL)
+		s.resources[name] = &resource{Resource: settings, name: name}
+	}
+	s.main = s.addIssuer("", max(longestTTL, defaultTokenTTL))
+	for name, r := range s.resources {
+		switch {
+		case r.OwnIssuer:
+			r.issuer = s.addIssuer("/as/"+name, r.TokenTTL)
+			r.issuer.only = r
+		case r.RemoteIssuer == "":
+			r.issuer = s.main
+		}
+		if err := s.addPartners(r); err != nil {
+			return fmt.Errorf("resources.%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+// Issuer returns the main issuer's URL.
+func (s *Server) Issuer() string { return s.main.url }
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
+
+// Close ends the background work and closes the stores.
+func (s *Server) Close() error {
+	s.stop()
+	s.chores.Wait()
+	return errors.Join(s.live.Close(), s.db.Close())
+}
