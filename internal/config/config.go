@@ -9,6 +9,7 @@ import (
 	"example.com/deputy/internal/gateway"
 	"example.com/deputy/internal/llm"
 	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/session"
 	"example.com/deputy/internal/settings"
 	"example.com/deputy/internal/verify"
 )
@@ -29,6 +30,7 @@ type Config struct {
 	Servers   map[string]Server        `yaml:"servers" help:"The MCP servers, by name."`
 	Agents    map[string]gateway.Agent `yaml:"agents" help:"The outside agents that may use the gateway, by name."`
 	Gateway   gateway.Settings         `yaml:"gateway" help:"What the gateway accepts."`
+	Sessions  session.Settings         `yaml:"sessions" help:"Browser sign-in."`
 	Limits    Limits                   `yaml:"limits" help:"Bounds on what one user or turn can take. 0 turns a limit off."`
 	Retention Retention                `yaml:"retention" help:"How long things are kept."`
 	UI        UI                       `yaml:"ui" help:"What the web app shows."`
