@@ -17,7 +17,7 @@ import (
 
 func init() { gin.SetMode(gin.ReleaseMode) }
 
-func (a *App) buildRoutes(context.Context) error {
+func (a *App) buildRoutes(ctx context.Context) error {
 	callers, err := a.callers()
 	if err != nil {
 		return err
@@ -29,7 +29,11 @@ func (a *App) buildRoutes(context.Context) error {
 	router.NoMethod(func(c *gin.Context) {
 		apierr.Write(c.Writer, c.Request, apierr.New(apierr.MethodNotAllowed, "This route takes %s.", c.Writer.Header().Get("Allow")))
 	})
-	router.NoRoute(gin.WrapH(frontend.Handler()))
+	sessions, err := a.addSessions(ctx, router, callers)
+	if err != nil {
+		return err
+	}
+	router.NoRoute(gin.WrapH(sessions.Canonical(frontend.Handler())))
 
 	router.Match([]string{http.MethodGet, http.MethodHead}, "/healthz", ok)
 	router.Match([]string{http.MethodGet, http.MethodHead}, "/readyz", a.ready)
