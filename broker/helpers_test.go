@@ -1,6 +1,7 @@
 package broker_test
 
 import (
+	"net/http"
 	"strings"
 	"testing"
 
@@ -26,3 +27,7 @@ func expect(t *testing.T, g broker.Grant, outcome broker.Outcome, granted, reaso
 		t.Errorf("nil scopes in %+v", g)
 	}
 }
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }

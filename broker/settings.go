@@ -50,6 +50,12 @@ type Auth struct {
 	Password identity.Secret `yaml:"password" help:"basic: the account's password."`
 }
 
+// Keys returns the YAML keys that the method takes besides method itself.
+func (a Auth) Keys() []string {
+	kind := methods[cmp.Or(a.Method, "none")]
+	return strings.Fields(kind.needs + " " + kind.takes)
+}
+
 // Validate refuses an unknown method, a key that the method needs and lacks,
 // and a key of another method, which would otherwise be ignored in silence.
 func (a Auth) Validate() error {
@@ -58,7 +64,7 @@ func (a Auth) Validate() error {
 	if !ok {
 		return fmt.Errorf("method: must be one of %s", strings.Join(slices.Sorted(maps.Keys(methods)), ", "))
 	}
-	needs, takes := strings.Fields(kind.needs), strings.Fields(kind.needs+" "+kind.takes)
+	needs, takes := strings.Fields(kind.needs), a.Keys()
 	var errs []error
 	for field, value := range reflect.ValueOf(a).Fields() {
 		switch key := field.Tag.Get("yaml"); {
