@@ -21,6 +21,10 @@ const (
 	requestBytes = 8000
 )
 
+// CodeNoRoute is the code of the failure of a router that answered, but not
+// with servers.
+const CodeNoRoute = "no_route"
+
 const routerRules = `You choose the servers and scopes that an assistant needs to carry out a user's request. You do not answer it.
 
 Always call select_servers, once. If you cannot call functions, reply with only its arguments, as in {"servers": [{"name": "...", "scopes": ["..."]}]}.
@@ -67,7 +71,7 @@ func (c *Client) Route(ctx context.Context, question orchestrator.Question) (orc
 			break
 		}
 	}
-	return route, failure(codeError, "The model %q did not choose servers. Set %s to a model that can call tools.", r.model, c.nameSetting(r))
+	return route, failure(CodeNoRoute, "The model %q did not choose servers. Set %s to a model that can call tools.", r.model, c.nameSetting(r))
 }
 
 func (c *Client) routerRequest(question orchestrator.Question) *request {
