@@ -7,6 +7,7 @@ import "example.com/deputy/internal/cli"
 // commands has one field for each subcommand, whose type has its own file.
 type commands struct {
 	Check checkCommand `cmd:"" help:"Validate a config file, and try the provider, the model and each server."`
+	Score scoreCommand `cmd:"" help:"Score the router on labelled requests."`
 }
 
 func main() {

@@ -19,14 +19,14 @@ model:
 servers:
   ticketing:
     url: http://127.0.0.1:9000/mcp
-    description: Support tickets
+    description: Support tickets for problems and requests
     scopes:
       - {name: "tickets:read", description: "List, search and read tickets"}
       - {name: "tickets:write", description: "Create, resolve and delete tickets", write: true}
     auth: {method: token_exchange, audience: "http://127.0.0.1:9000", actor_token: true}
   org:
     url: http://127.0.0.1:9001/mcp
-    description: Organizations, their members and those members' permissions
+    description: "Organizations and their members, with their roles and permissions"
     scopes:
       - {name: "org:read", description: "List organizations and members, and compare permissions"}
       - {name: "org:write", description: Add and remove members, write: true}

@@ -19,14 +19,14 @@ model:
 servers:
   inventory:
     url: http://127.0.0.1:9002/inventory/mcp
-    description: Stock of products, and whether an order can be fulfilled
+    description: "Stock in the warehouse, and whether a quantity can be fulfilled"
     scopes:
       - {name: "inventory:read", description: Check stock and availability}
-      - {name: "inventory:write", description: Adjust stock up or down, write: true}
+      - {name: "inventory:write", description: "Add, remove and adjust stock", write: true}
     auth: {method: id_jag, issuer: "http://127.0.0.1:9400/as/inventory", resource: "api://progear-inventory"}
   customer:
     url: http://127.0.0.1:9002/customer/mcp
-    description: Customers and their tiers
+    description: "Customers, with their tiers, contacts and terms"
     scopes:
       - {name: "customer:read", description: Find customers}
     auth: {method: id_jag, issuer: "http://127.0.0.1:9400/as/customer", resource: "api://progear-customer"}
@@ -39,7 +39,7 @@ servers:
     auth: {method: id_jag, issuer: "http://127.0.0.1:9400/as/pricing", resource: "api://progear-pricing"}
   sales:
     url: http://127.0.0.1:9002/sales/mcp
-    description: Sales orders
+    description: Sales orders and their history
     scopes:
       - {name: "sales:read", description: List orders}
       - {name: "sales:write", description: Create and place orders, write: true}

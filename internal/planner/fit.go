@@ -52,7 +52,7 @@ func (b *binder) fitNumber(p *param, ph *phrase) int {
 	case p.role == roleID && (names || p.words.Has(ph.before.Lower)):
 		return fitLabelled
 	case p.role == roleID:
-		return when(!counts && !english.Plural(ph.after.Lower), fitPlain)
+		return when(p.required && !counts && !english.Plural(ph.after.Lower), fitSure)
 	case !p.numeric:
 		return when(p.words.Has(ph.before.Lower), fitLikely)
 	case p.role == roleDelta && ph.before.Is("to at"):

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 
@@ -72,20 +73,22 @@ func (c *conversation) pending() (step, bool) {
 func (s step) waits() bool { return s.tool != nil && len(s.missing()) > 0 }
 
 // continued repeats the reads of the turn before for a fragment that only
-// changes their arguments ("And in Paris?"), or asks for their next page.
+// changes their arguments ("And in Paris?") or asks for their next page. It
+// repeats a write only when told to, and with new arguments: "Same for 3".
 func (m *matcher) continued(c english.Clause) []step {
-	more := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("more page") }) && len(c.Tokens) <= 4
-	if len(m.turns) < 2 || m.follows || !more && (!c.Continues || c.Verb != "" && c.Mood == english.Ask) {
+	more := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("more page rest") })
+	again := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("again refresh once") })
+	if len(m.turns) < 2 || m.follows || !c.Continues || c.Verb != "" {
 		return nil
 	}
 	var steps []step
 	for _, o := range m.turns[len(m.turns)-2].outcomes {
 		t := m.tool(o.call)
-		if t == nil || !t.ReadOnly || m.changesSubject(c, t) {
+		if t == nil || !t.ReadOnly && !c.Repeats || m.changesSubject(c, t) {
 			continue
 		}
 		s := step{tool: t, params: t.params(), args: o.arguments()}
-		changed := m.rebind(&s, c)
+		changed := t.ReadOnly && again || m.rebind(&s, c)
 		for _, p := range s.params {
 			if next := o.nextCursor(); more && p.role == roleCursor && !p.numeric && next != "" {
 				s.args, changed = with(s.args, p, next), true
@@ -113,8 +116,13 @@ func (m *matcher) rebind(s *step, c english.Clause) bool {
 		q.required = s.args.Get(p.name) != nil
 		eager = append(eager, &q)
 	}
+	for _, p := range s.params {
+		if amount, _ := s.args.Get(p.name).(json.Number); p.role == roleDelta && strings.HasPrefix(amount.String(), "-") {
+			c.Verb = "decrease"
+		}
+	}
 	bound := bind(s.tool, eager, c, m.prompt.Username)
-	if s.spare = bound.spare; slices.ContainsFunc(s.spare, func(ph *phrase) bool { return ph.Kind == english.Number }) {
+	if s.spare = bound.spare; len(bound.others) > 0 || slices.ContainsFunc(s.spare, func(ph *phrase) bool { return ph.Kind == english.Number }) {
 		return false
 	}
 	for _, p := range s.params {

@@ -34,7 +34,7 @@ type matcher struct {
 
 // choose returns the best of the tools that allow admits, or nil.
 func (m *matcher) choose(c english.Clause, topics []english.Topic, allow func(*tool) bool) *candidate {
-	if c.Points() && m.subject != nil {
+	if (c.Points() || c.Continues) && m.subject != nil {
 		for _, noun := range m.subject.nouns {
 			topics = append(slices.Clip(topics), english.Topic{Word: noun, Weight: english.Guess / 2})
 		}
@@ -79,7 +79,7 @@ func weigh(t *tool, c english.Clause, topics []english.Topic) *candidate {
 		}
 		k.spelled = k.spelled || token.Kind != english.Mark && strings.EqualFold(token.Text, t.Name) && strings.ContainsAny(t.Name, "_-.")
 	}
-	if k.spelled {
+	if k.spelled = k.spelled || strings.EqualFold(c.Verb, t.Name) && strings.ContainsAny(t.Name, "_-."); k.spelled {
 		k.points += 20
 	}
 	// Of get_sum and get_sum_by_month, "the sum" means the first.
@@ -169,7 +169,7 @@ func (k *candidate) credible(c english.Clause) bool {
 	complete := len(k.missing()) == k.recalled
 	switch {
 	case c.Mood == english.Wonder || c.Mood == english.Conditional:
-		return k.kinship > 0 && (k.named || c.Object() == "")
+		return k.spelled || k.kinship > 0 && (k.named || c.Object() == "")
 	case c.Mood == english.Change && !k.tool.ReadOnly:
 		return k.spelled || k.kinship > 0 && k.understood(c) && (k.named || c.Object() == "" && len(k.unexplained()) == 0 && (complete || k.kinship == 1 || len(k.args) > 0) ||
 			k.kinship == 1 && complete && !english.Changes(c.Verb))

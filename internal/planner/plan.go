@@ -45,7 +45,7 @@ func (s step) unexplained() []*phrase {
 // tools: a result can supply an argument, such as the id behind "it", but is
 // never read as a request.
 func (c *conversation) plan() []step {
-	m := matcher{conversation: c, clauses: english.Parse(c.current().request)}
+	m := matcher{conversation: c, clauses: english.Parse(c.current().request, c.verbs())}
 	if calls := c.outcomes(); len(calls) > 0 {
 		m.subject = c.tool(calls[len(calls)-1].call)
 	}
@@ -60,9 +60,6 @@ func (c *conversation) plan() []step {
 }
 
 func (m *matcher) plan() []step {
-	for i, c := range m.clauses {
-		m.clauses[i] = m.recognize(c)
-	}
 	commanded := slices.ContainsFunc(m.clauses, func(c english.Clause) bool { return c.Mood == english.Change })
 	var steps []step
 	for _, c := range m.clauses {
@@ -91,22 +88,24 @@ func (s step) repeats(other step) bool {
 	return s.tool == other.tool && s.note == other.note && s.place == other.place && encode(s.args) == encode(other.args)
 }
 
-// recognize reads as a command a clause that is led by the verb of a write tool,
-// or that says to run one by name.
-func (m *matcher) recognize(c english.Clause) english.Clause {
-	if c.Verb == "" || c.Question || c.Mood != english.Statement && c.Mood != english.Ask {
-		return c
+// verbs returns the words that command this turn's write tools: the verbs in
+// their names, and "run" if the request spells out one of those names.
+func (c *conversation) verbs() []string {
+	var verbs []string
+	request := strings.ToLower(c.current().request)
+	for _, t := range c.tools {
+		if t.ReadOnly {
+			continue
+		}
+		// A name may lead with its noun, which then leads the reads' names too.
+		if !english.Reads(t.verb) && !slices.ContainsFunc(c.tools, func(other *tool) bool { return other.ReadOnly && other.name.Has(t.verb) }) {
+			verbs = append(verbs, t.verb)
+		}
+		if name := strings.ToLower(t.Name); strings.ContainsAny(name, "_-.") && strings.Contains(request, name) {
+			verbs = append(verbs, name, "run", "call", "use", "invoke", "execute")
+		}
 	}
-	noun := slices.ContainsFunc(m.tools, func(t *tool) bool { return t.ReadOnly && t.name.Has(c.Verb) })
-	if slices.ContainsFunc(m.tools, func(t *tool) bool {
-		run := english.Sense(c.Verb) == "call" && weigh(t, c, nil).spelled || strings.EqualFold(c.Verb, t.Name)
-		return !t.ReadOnly && (run || !noun && c.Mood == english.Statement && t.verb == c.Verb)
-	}) {
-		command := c.Command()
-		command.Tokens = c.Tokens
-		return command
-	}
-	return c
+	return slices.DeleteFunc(verbs, func(verb string) bool { return verb == "" })
 }
 
 func (m *matcher) steps(c english.Clause) []step {
@@ -130,8 +129,9 @@ func (m *matcher) change(c english.Clause) []step {
 	k := m.choose(c, c.Topics(), func(t *tool) bool { return !t.ReadOnly })
 	switch {
 	case k == nil:
-		// "Generate an image" may be a read-only tool's job.
-		if k = m.choose(c, c.Topics(), func(t *tool) bool { return t.ReadOnly && english.Kinship(t.verb, c.Verb) == 0 && t.name.Has(c.Verb) }); k != nil && !english.Common(k.tool.verb) {
+		// "Generate an image" may be the job of a tool that changes nothing.
+		k = m.choose(c, c.Topics(), func(t *tool) bool { return t.ReadOnly && t.name.Match(c.Verb) == 1 })
+		if k != nil && c.Mood == english.Change {
 			return k.steps()
 		}
 		return []step{m.lost(c)}

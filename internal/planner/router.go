@@ -51,7 +51,7 @@ func (r router) route(messages []string) picks {
 	}
 	switch {
 	case len(clauses) == 0:
-	case r.answers(clauses, len(picked) > 0, earlier):
+	case clauses[0].Repeats, r.answers(clauses, len(picked) > 0, earlier):
 		for s, scopes := range r.route(earlier) {
 			picked.add(s, scopes...)
 		}
@@ -71,12 +71,11 @@ func (r router) route(messages []string) picks {
 // requests returns the clauses that may need a server. Beside a command, a
 // statement is only background.
 func (r router) requests(message string) []english.Clause {
-	clauses := english.Parse(message)
-	for i, c := range clauses {
-		if c.Mood == english.Statement && slices.ContainsFunc(r.servers, func(s *server) bool { return slices.Contains(s.verbs, c.Verb) }) {
-			clauses[i] = c.Command()
-		}
+	var verbs []string
+	for _, s := range r.servers {
+		verbs = append(verbs, s.verbs...)
 	}
+	clauses := english.Parse(message, verbs)
 	commanded := slices.ContainsFunc(clauses, func(c english.Clause) bool { return c.Mood == english.Change })
 	return slices.DeleteFunc(clauses, func(c english.Clause) bool {
 		return c.Social() || c.Mood == english.Refusal || c.Mood == english.TooLong || commanded && c.Mood == english.Statement

@@ -25,25 +25,29 @@ const (
 // Clause is one request or remark.
 type Clause struct {
 	Mood Mood
-	// Verb is the lower-case word that leads the clause, if it may be a verb.
-	// On a Statement it is a word that is not in the lists: see [Clause.Command].
+	// Verb is the lower-case verb that leads the clause, if one does.
 	Verb string
 	// Tokens are the clause without its courtesies, and without the verb of a
 	// Change, Wonder or Conditional.
 	Tokens []Token
 	// Question is set if the clause asks, as opposed to asking for something.
 	Question bool
-	// Continues is set on a fragment such as "what about Paris?".
-	Continues bool
+	// Continues is set on a fragment such as "what about Paris?". Repeats is set
+	// too if it tells to do as before, as in "same for ticket 2".
+	Continues, Repeats bool
 	// Message is the text that the tokens' offsets refer to.
 	Message string
 }
 
-// Parse returns the clauses of a message, at least one.
-func Parse(message string) []Clause {
+// Parse returns the clauses of a message, at least one. It takes verbs as verbs
+// of changing, besides those that it knows.
+func Parse(message string, verbs []string) []Clause {
 	tokens := Scan(message, 0, len(message))
 	if tokens == nil {
 		return []Clause{{Mood: TooLong}}
+	}
+	for i, t := range tokens {
+		tokens[i].changes = Changes(t.Lower) || slices.Contains(verbs, t.Lower)
 	}
 	var clauses []Clause
 	for len(tokens) > 0 {
@@ -99,6 +103,7 @@ func sentence(tokens []Token, questionMark bool) []Clause {
 		if c.Mood == Change && (conditional || hedged(c.Tokens)) {
 			c.Mood = Conditional
 		}
+		c.Repeats = c.Repeats && !conditional && !hedged(c.Tokens)
 		clauses = append(clauses, c)
 		tokens = tokens[end:]
 	}
@@ -132,16 +137,6 @@ func opensRequest(tokens []Token) bool {
 		!first.Name && !inflected(first.Lower) && (Reads(first.Lower) || commands(rest))
 }
 
-// Command returns a statement read as a command, for a caller that knows
-// c.Verb to be a verb.
-func (c Clause) Command() Clause {
-	c.Mood, c.Tokens = Change, c.Tokens[1:]
-	if hedged(c.Tokens) {
-		c.Mood = Conditional
-	}
-	return c
-}
-
 // Social reports whether the clause is a greeting or thanks.
 func (c Clause) Social() bool { return c.Mood == Greeting || c.Mood == Thanks }
 
@@ -151,7 +146,7 @@ func (c Clause) Points() bool {
 		next := At(c.Tokens, i+1)
 		switch {
 		case t.Is("it") && At(c.Tokens, i-2).Is("time day date"):
-		case t.Is("it its them they their those these one ones same him her"):
+		case t.Is("it its them they their those these one ones same him her too more another well"):
 			return true
 		case t.Is("that this") && (i == 0 || next.Kind == Mark || At(c.Tokens, i-1).Is(Prepositions) || i+2 >= len(c.Tokens)):
 			return true

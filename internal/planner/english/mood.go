@@ -15,6 +15,8 @@ var (
 	opener = regexp.MustCompile(`^([,:]|and|but|then|also|now|so|just|next|first|finally|actually|quickly|maybe|instead|well|do this|` +
 		`thank you|good (morning|afternoon|evening)|(hi|hello|hey) there|hi|hello|hey|ok|okay|thanks|great|yes|no ,|sorry|deputy)( |$)`)
 	continuation = regexp.MustCompile(`^((and )?(what|how) about|(and |now |do )?(the )?same (for|in|with)|and|now|only|just)( |$)`)
+	repetition   = regexp.MustCompile(`^(do )?(the )?same (for|in|with|to) |^\S+( \S+)? (too|as well)$`)
+	rereading    = regexp.MustCompile(`^(((do|try|check|show|run) )?((it|that) )?(again|once more)|refresh|((show|see|give) )?(me )?(more|the rest|(the )?next page)|page)$`)
 	wondering    = regexp.MustCompile(`^((how|where|when|why) (do|can|would|should) (i|we|you|one)|how to|(can|could|may|should|shall) (i|we)|` +
 		`who (can|may|is allowed to)|(am|are) (i|we|you) (allowed|able) to|is it (possible|ok|okay|safe) to|` +
 		`do i have (permission|access) to|what (happens |would happen )?if (i|we)|why can not i|(tell|show) me how to|explain how to) `)
@@ -73,6 +75,8 @@ func classify(all []Token, questionMark, polite bool) (Clause, bool) {
 	switch {
 	case helping.MatchString(phrase), len(tokens) == 0 && asked:
 		c.Mood = Help
+	case rereading.MatchString(phrase):
+		c.Mood, c.Continues = Ask, true
 	case dismissing.MatchString(phrase):
 		c.Mood, c.Tokens = Refusal, nil
 	case chatting.MatchString(phrase) || social(all):
@@ -82,9 +86,11 @@ func classify(all []Token, questionMark, polite bool) (Clause, bool) {
 		}
 	case first.Is("never not") || strings.HasPrefix(phrase, "do not ") || strings.HasPrefix(phrase, "no need ") || strings.HasPrefix(phrase, "i do not want "):
 		c.Mood = Refusal
-	case wonders && (commands(rest) || Changes(At(rest, 0).Lower) && len(rest) <= 2):
+	case wonders && (commands(rest) || At(rest, 0).changes && len(rest) <= 2):
 		c = change(rest)
 		c.Mood, c.Question = Wonder, true
+	case repetition.MatchString(phrase) && !first.changes && !Reads(first.Lower) && !questionMark:
+		c.Continues, c.Repeats = true, true
 	case first.Is(questionWords) || first.Is(auxiliaries) && !first.Is("have") || first.Is("any anything"):
 		c.Mood, c.Question = Ask, true
 	case arithmetic(tokens):
@@ -118,9 +124,6 @@ func statement(c Clause, phrase string) Clause {
 		return Clause{Mood: Change, Verb: "create", Tokens: rest}
 	case passive.MatchString(phrase) && Changes(last.Lower) && At(rest, 1).Kind == Number:
 		return Clause{Mood: Change, Verb: last.Lower, Tokens: rest[:2]}
-	case len(c.Tokens) > 1 && !fillers[c.Tokens[0].Lower] && !inflected(c.Tokens[0].Lower) && !c.Tokens[0].Is("open order") &&
-		!c.Tokens[1].Is(nounSequels) && !finite(c.Tokens):
-		c.Verb = c.Tokens[0].Lower
 	}
 	return c
 }
@@ -166,7 +169,7 @@ func commands(tokens []Token) bool {
 	switch {
 	case verb.Is("get"):
 		return next.Is("rid")
-	case !Changes(verb.Lower) || Plural(verb.Lower) || verb.Is("done") || finite(tokens) || next.Is(nounSequels) || next.Is("sure"):
+	case !verb.changes || Plural(verb.Lower) || verb.Is("done") || finite(tokens) || next.Is(nounSequels) || next.Is("sure"):
 		return false
 	case verb.Is("update") && next.Is("me us"):
 		return false

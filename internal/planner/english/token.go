@@ -38,6 +38,8 @@ type Token struct {
 	Name bool
 	// Owner is set on a possessive, whose "'s" is dropped.
 	Owner bool
+	// changes is set on a verb of changing.
+	changes bool
 }
 
 // Is reports whether the token is one of the space-separated words.

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/planner/english"
 )
 
 // Bounds on what is shown. The whole result stays in the call's event.
@@ -40,11 +42,16 @@ func blocks(value any, depth int) []string {
 	object = slices.DeleteFunc(slices.Clone(object), func(f Field) bool {
 		return blank(f.Value) || f.Key == "success" && f.Value == true || strings.HasSuffix(strings.ToLower(f.Key), "cursor")
 	})
-	var items, sections []string
+	var lead, items, sections []string
+	told := prose(object)
+	if told != "" {
+		lead = []string{Text(told)}
+	}
 	for _, f := range object {
 		_, nested := f.Value.(Object)
 		list, isList := f.Value.([]any)
 		switch {
+		case f.Value == told, strings.HasSuffix(f.Key, "id") && slices.Contains(english.Split(told), Inline(f.Key, f.Value)):
 		case isList && len(list) == 0 && len(object) == 1:
 			sections = append(sections, "No "+Words(f.Key)+" found.")
 		case nested || len(Rows(f.Value)) > 0:
@@ -56,10 +63,20 @@ func blocks(value any, depth int) []string {
 			items = append(items, "- **"+Label(f.Key)+":** "+Inline(f.Key, f.Value))
 		}
 	}
-	if len(items) == 0 {
-		return sections
+	if len(items) > 0 {
+		lead = append(lead, strings.Join(items, "\n"))
 	}
-	return append([]string{strings.Join(items, "\n")}, sections...)
+	return append(lead, sections...)
+}
+
+// prose returns the sentence in which a result sums itself up, if it has one.
+func prose(object Object) string {
+	for _, key := range []string{"message", "summary"} {
+		if text, _ := object.Get(key).(string); strings.HasSuffix(text, ".") {
+			return text
+		}
+	}
+	return ""
 }
 
 func blank(value any) bool { return value == nil || value == "" }

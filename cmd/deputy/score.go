@@ -1,0 +1,69 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"example.com/deputy/internal/cli"
+	"example.com/deputy/internal/llm"
+	"example.com/deputy/internal/planner"
+	"example.com/deputy/internal/routescore"
+	"example.com/deputy/internal/settings"
+	"example.com/deputy/orchestrator"
+)
+
+type scoreCommand struct {
+	Config string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"A chatapi config, or only its model section. By default the model comes from the OPENAI_* variables."`
+}
+
+func (c scoreCommand) Run(ctx context.Context) error {
+	model, err := c.model()
+	if err != nil {
+		return cli.Usage(err)
+	}
+	requests, err := routescore.Requests()
+	if err != nil {
+		return err
+	}
+	var router orchestrator.Router = planner.Planner{}
+	name := "the offline planner (rules, not a language model)"
+	if notice := model.Notice(); notice != "" {
+		fmt.Fprintln(os.Stderr, notice)
+	}
+	if !model.Offline() {
+		client, err := llm.New(model, nil)
+		if err != nil {
+			return cli.Usage(err)
+		}
+		defer client.Close()
+		if router, name = client, model.Name; model.RouterName != "" {
+			name = model.RouterName
+		}
+	}
+	fmt.Printf("Routing %d model-labelled requests with %s.\n\n", len(requests), name)
+	report, err := routescore.Score(ctx, router, requests)
+	if err != nil {
+		return err
+	}
+	fmt.Println(report.Table())
+	for _, mistake := range report.Mistakes() {
+		fmt.Println(mistake)
+	}
+	return nil
+}
+
+// model takes only the model from the file: the labels are about the demo's
+// servers, whatever servers the file has.
+func (c scoreCommand) model() (llm.Settings, error) {
+	var over []settings.Source
+	if c.Config != "" {
+		file, err := settings.ReadFile(c.Config)
+		if err != nil {
+			return llm.Settings{}, err
+		}
+		over = append(over, file)
+	}
+	config, err := routescore.Scenario("helpdesk", over...)
+	return config.Model, err
+}
