@@ -22,6 +22,7 @@ import (
 	"example.com/deputy/internal/secret"
 	"example.com/deputy/internal/sqldb"
 	"example.com/deputy/internal/store"
+	"example.com/deputy/internal/telemetry"
 	"example.com/deputy/internal/turns"
 	"example.com/deputy/orchestrator"
 )
@@ -39,6 +40,8 @@ type App struct {
 	guard *guard.Guard
 	turns *turns.Service
 
+	telemetry *telemetry.Telemetry
+
 	draining atomic.Bool
 	// closers undo the steps of New, and run in reverse.
 	closers []func() error
@@ -48,11 +51,12 @@ type App struct {
 // or server, so any of those may start later.
 func New(ctx context.Context, cfg config.Config) (*App, error) {
 	a := &App{config: cfg}
-	for _, step := range []func(context.Context) error{a.openStores, a.openGuard, a.startTurns, a.buildRoutes} {
+	for _, step := range []func(context.Context) error{a.openStores, a.startTelemetry, a.openGuard, a.startTurns, a.buildRoutes} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
 		}
 	}
+	a.Handler = a.telemetry.Observe(a.Handler)
 	return a, nil
 }
 
@@ -100,15 +104,17 @@ func (a *App) openStores(ctx context.Context) (err error) {
 
 func (a *App) openGuard(context.Context) error {
 	cfg := a.config
-	tokens, err := broker.New(cfg.Broker())
+	access := cfg.Broker()
+	access.Transport = a.telemetry.Transport(http.DefaultTransport)
+	tokens, err := broker.New(access)
 	if err != nil {
 		return err
 	}
 	a.onClose(tokens.Close)
-	client := mcpclient.New(cfg.Connections(), mcpclient.Options{Timeout: cfg.Limits.ToolTimeout})
+	client := mcpclient.New(cfg.Connections(), mcpclient.Options{Transport: a.telemetry.Transport(mcpclient.NewTransport()), Timeout: cfg.Limits.ToolTimeout})
 	a.closers = append(a.closers, client.Close)
 
-	a.guard = &guard.Guard{Servers: cfg.Catalogue(), Broker: tokens, Client: client, Audit: a.audit}
+	a.guard = &guard.Guard{Servers: cfg.Catalogue(), Broker: tokens, Client: client, Audit: a.audit, Telemetry: a.telemetry}
 	return nil
 }
 
@@ -126,19 +132,21 @@ func (a *App) startTurns(ctx context.Context) (err error) {
 		slog.Warn(notice)
 	}
 	if !cfg.Model.Offline() {
-		model, err := llm.New(cfg.Model, nil)
+		model, err := llm.New(cfg.Model, a.telemetry.Transport(llm.NewTransport()))
 		if err != nil {
 			return fmt.Errorf("model: %w", err)
 		}
 		a.onClose(model.Close)
 		runner.Router, runner.Model = model, model
 	}
+	runner.Router, runner.Model = a.telemetry.Router(runner.Router), a.telemetry.Model(runner.Model)
 
 	a.turns, err = turns.New(ctx, turns.Config{
 		Orchestrator: runner,
 		Store:        a.store,
 		Audit:        a.audit,
 		Live:         a.live,
+		Telemetry:    a.telemetry,
 		Shared:       sqldb.IsPostgres(cfg.Database),
 		PerMinute:    cfg.Limits.TurnsPerMinute,
 		Concurrent:   cfg.Limits.ConcurrentTurns,

@@ -38,6 +38,9 @@ func (a *App) buildRoutes(ctx context.Context) error {
 	router.Match([]string{http.MethodGet, http.MethodHead}, "/healthz", ok)
 	router.Match([]string{http.MethodGet, http.MethodHead}, "/readyz", a.ready)
 	router.GET("/app.json", a.describe)
+	if err := a.addMetrics(router); err != nil {
+		return err
+	}
 
 	chat := &api.API{
 		Callers:      callers,

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
@@ -13,6 +14,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"example.com/deputy/internal/settings"
+	"example.com/deputy/internal/telemetry/logs"
 )
 
 // Version is set by the linker.
@@ -57,6 +59,7 @@ func run(name, description string, command any) error {
 
 	var common struct {
 		Version kong.VersionFlag `help:"Print the version."`
+		Log     logs.Flags       `embed:""`
 	}
 	parser, err := kong.New(command,
 		kong.Name(name),
@@ -76,5 +79,6 @@ func run(name, description string, command any) error {
 	if err != nil {
 		return Usage(fmt.Errorf("%w (see --help)", err))
 	}
+	slog.SetDefault(common.Log.Logger(os.Stderr))
 	return parsed.Run()
 }

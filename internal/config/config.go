@@ -20,6 +20,8 @@ type Config struct {
 	PublicURL string         `yaml:"public_url" help:"Where browsers and agents reach this service, with no path. By default the listen address."`
 	Serve     serve.Settings `yaml:",inline"`
 
+	MetricsListen string `yaml:"metrics_listen" help:"A private host and port to move /metrics to. By default it is served with the rest, to anyone."`
+
 	Database           string            `yaml:"database" default:"data/chatapi.db" help:"A SQLite file, or a postgres:// URL."`
 	Redis              string            `yaml:"redis" help:"A redis:// URL, which replicas need."`
 	SecretKey          identity.Secret   `yaml:"secret_key" default:"${DEPUTY_SECRET_KEY:-}" help:"Encrypts stored tokens and keys the audit chain. Made once beside a SQLite file; required with PostgreSQL."`

@@ -94,7 +94,7 @@ func (q *request) call(a *access, tool orchestrator.Tool, send func() orchestrat
 		return refusal
 	}
 	sent := false
-	result := q.guard.Audited(q.r.Context(), a.Grant, tool, "", func() orchestrator.Result {
+	result := q.guard.Audited(q.r.Context(), a.Grant, tool, "", func(context.Context) orchestrator.Result {
 		sent = true
 		return send()
 	})

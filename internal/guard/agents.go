@@ -24,7 +24,7 @@ func (g *Guard) AuthorizeAgent(ctx context.Context, request broker.Request) brok
 		g.Audit.Note(tokenRecord("", grant))
 		renewed(grant)
 	}
-	grant := g.Broker.Authorize(ctx, request)
+	grant := g.Telemetry.Authorize(ctx, g.Broker, request)
 	if !grant.Cached || !grant.OK() {
 		g.Audit.Note(tokenRecord("", grant))
 	}

@@ -12,14 +12,14 @@ import (
 
 // Call runs a tool and audits it.
 func (g *Guard) Call(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, arguments json.RawMessage) orchestrator.Result {
-	return g.Audited(ctx, grant, tool, callID, func() orchestrator.Result {
+	return g.Audited(ctx, grant, tool, callID, func(ctx context.Context) orchestrator.Result {
 		return g.Client.Call(ctx, grant, tool, arguments)
 	})
 }
 
 // Audited runs send, which makes one call of tool, and records how it ended. A
 // write is recorded durably first, and is not sent if that fails.
-func (g *Guard) Audited(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, send func() orchestrator.Result) orchestrator.Result {
+func (g *Guard) Audited(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, send func(context.Context) orchestrator.Result) orchestrator.Result {
 	record := toolRecord(ctx, grant.User, tool, callID)
 	record.Granted = grant.Granted
 
@@ -35,7 +35,7 @@ func (g *Guard) Audited(ctx context.Context, grant broker.Grant, tool orchestrat
 		return orchestrator.Result{Status: orchestrator.CallError, Reason: "The call was not sent, because the audit log cannot be written."}
 	}
 
-	result := send()
+	result := g.Telemetry.Call(ctx, tool, send)
 	record.Outcome, record.Reason = string(result.Status), auditReason(result)
 	// Whoever is told that a write succeeded can find that in the log, even after a crash.
 	if tool.ReadOnly || g.Audit.Append(context.WithoutCancel(ctx), record) != nil {
@@ -50,4 +50,5 @@ func (g *Guard) Withhold(ctx context.Context, user identity.User, tool orchestra
 	record := toolRecord(ctx, user, tool, callID)
 	record.Outcome, record.Reason = string(result.Status), result.Reason
 	g.Audit.Note(record)
+	g.Telemetry.Withheld(tool, result.Status)
 }

@@ -10,6 +10,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/telemetry"
 	"example.com/deputy/orchestrator"
 )
 
@@ -20,6 +21,8 @@ type Guard struct {
 	Broker  *broker.Broker
 	Client  *mcpclient.Client
 	Audit   *audit.Log
+	// Telemetry may be nil.
+	Telemetry *telemetry.Telemetry
 }
 
 // Authorize gets a credential for user, and audits that decision and any
@@ -36,7 +39,7 @@ func (g *Guard) Authorize(ctx context.Context, user identity.User, server string
 
 	turnID := turnOf(ctx)
 	note := func(grant broker.Grant) { g.Audit.Note(tokenRecord(turnID, grant)) }
-	grant := g.Broker.Authorize(ctx, broker.Request{User: user, Server: server, Scopes: scopes, Renewed: note})
+	grant := g.Telemetry.Authorize(ctx, g.Broker, broker.Request{User: user, Server: server, Scopes: scopes, Renewed: note})
 	note(grant)
 	return grant
 }

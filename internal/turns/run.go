@@ -12,6 +12,7 @@ import (
 
 	"example.com/deputy/internal/guard"
 	"example.com/deputy/internal/store"
+	"example.com/deputy/internal/telemetry"
 	"example.com/deputy/internal/turnlog"
 	"example.com/deputy/orchestrator"
 )
@@ -43,6 +44,7 @@ type run struct {
 	// The rest belongs to whoever drives the run.
 	row    store.Turn
 	answer strings.Builder
+	watch  *telemetry.Turn
 }
 
 // newRun makes a run that keeps the request's values and outlives it.
@@ -70,15 +72,17 @@ func (s *Service) launch(r *run, claim func() error, drive func(context.Context)
 		s.running.Go(func() { s.relay.publish(r, after) })
 	}
 	go func() {
-		closing := r.end(r.drive(drive))
+		var ctx context.Context
+		ctx, r.watch = s.Telemetry.StartTurn(r.ctx, r.id)
+		closing := r.end(ctx, r.drive(ctx, drive))
+		r.watch.End(r.row.Username, r.row.Status)
 		s.release(r) // First, so that whoever sees the end finds the turn free.
 		r.feed.close(closing)
 	}()
 	return nil
 }
 
-func (r *run) drive(drive func(context.Context) []orchestrator.Event) (closing []orchestrator.Event) {
-	ctx := r.ctx
+func (r *run) drive(ctx context.Context, drive func(context.Context) []orchestrator.Event) (closing []orchestrator.Event) {
 	if limit := r.service.Timeout; limit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeoutCause(ctx, limit, &orchestrator.Failure{
@@ -128,6 +132,7 @@ func (r *run) history(ctx context.Context) ([][]orchestrator.Event, error) {
 func (r *run) Emit(event orchestrator.Event) {
 	if text, ok := event.(orchestrator.Text); ok {
 		r.answer.WriteString(text.Content)
+		r.watch.Spoke()
 	}
 	r.feed.append(nextEntry(&r.row, event))
 }
@@ -144,8 +149,8 @@ func (r *run) Save(ctx context.Context) error {
 
 // end stores the closing events, and returns the entries to show for them. A
 // client that has seen done can rely on the whole turn being durable.
-func (r *run) end(closing []orchestrator.Event) []turnlog.Entry {
-	ctx, lastShown := context.WithoutCancel(r.ctx), r.row.LastEventID
+func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.Entry {
+	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
 	entries := conclude(&r.row, closing)
 	r.row.Log = turnlog.Pack(append(r.feed.all(), entries...))
 

@@ -16,6 +16,7 @@ import (
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/live"
 	"example.com/deputy/internal/store"
+	"example.com/deputy/internal/telemetry"
 	"example.com/deputy/orchestrator"
 )
 
@@ -31,6 +32,7 @@ type Config struct {
 	Store        *store.Store
 	Audit        *audit.Log
 	Live         live.Store
+	Telemetry    *telemetry.Telemetry
 
 	// Shared says that other processes may use the same database.
 	Shared bool
