@@ -6,8 +6,11 @@ import "example.com/deputy/internal/cli"
 
 // commands has one field for each subcommand, whose type has its own file.
 type commands struct {
-	Check checkCommand `cmd:"" help:"Validate a config file, and try the provider, the model and each server."`
-	Score scoreCommand `cmd:"" help:"Score the router on labelled requests."`
+	Check      checkCommand      `cmd:"" help:"Validate a config file, and try the provider, the model and each server."`
+	Score      scoreCommand      `cmd:"" help:"Score the router on labelled requests."`
+	Login      loginCommand      `cmd:"" help:"Sign in through a browser, for deputy chat."`
+	Token      tokenCommand      `cmd:"" help:"Print a demo account's access token."`
+	Authserver authserverCommand `cmd:"" help:"Run the authorization server, with logins at GitHub or an OpenID provider."`
 }
 
 func main() {

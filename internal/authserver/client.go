@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // The grant types.
@@ -80,18 +81,24 @@ func (s *Server) addClients() error {
 	return nil
 }
 
-func (s *Server) findClient(_ context.Context, id string) (*client, error) {
+func (s *Server) findClient(ctx context.Context, id string) (*client, error) {
 	switch cl := s.clients[id]; {
 	case cl != nil:
 		return cl, nil
 	case id == "":
 		return nil, refuse(invalidClient, "client_id is required")
+	case strings.HasPrefix(id, "https://") && s.takesRegistrations():
+		return s.documentedClient(ctx, id)
 	}
-	return nil, errUnknownClient()
-}
-
-func errUnknownClient() error {
-	return refuse(invalidClient, "the client is not registered, or its registration has expired")
+	r, found, err := s.findRegistration(ctx, id)
+	if err != nil {
+		return nil, err
+	} else if !found {
+		return nil, refuse(invalidClient, "the client is not registered, or its registration has expired")
+	}
+	cl := s.clientFrom(id, registered, r.metadata)
+	cl.secretHash = r.secretHash
+	return cl, nil
 }
 
 func (cl *client) public() bool { return cl.secretHash == "" && cl.keys == nil }

@@ -82,8 +82,8 @@ func (s *Server) checkAssertion(ctx context.Context, is *issuer, cl *client, tok
 		return refuse(invalidToken, "it is a grant")
 	}
 	// One audience, or a server that also got the assertion could present it here.
-	names := []string{is.url, is.url + "/token", is.url + "/introspect", is.url + "/revoke"}
-	if len(c.Audience) != 1 || !slices.Contains(names, c.Audience[0]) {
+	names := func(path string) bool { return c.Audience[0] == is.url+path }
+	if len(c.Audience) != 1 || !slices.ContainsFunc([]string{"", "/token", "/introspect", "/revoke", "/device/code", "/device/token"}, names) {
 		return refuse(invalidToken, "its aud must be %s or the token endpoint, alone", is.url)
 	}
 	if err := s.checkForeignTimes(c); err != nil {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/gin-gonic/gin"
+
+	"example.com/deputy/internal/serve"
 )
 
 var identityDescriptions = map[string]string{
@@ -45,7 +47,7 @@ func (s *Server) askConsent(c *gin.Context, f *flow, a account) error {
 		return s.fail(c, f, err)
 	}
 	// A device's request may be a stranger's, so it is always shown.
-	if cl.skipConsent && f.Device == nil {
+	if cl.skipConsent && f.Return != nil {
 		return s.succeed(c, f)
 	}
 	page := s.describeConsent(cl, f)
@@ -76,10 +78,10 @@ func (s *Server) describeConsent(cl *client, f *flow) consentPage {
 	if id, err := url.Parse(cl.id); err == nil && cl.origin == documented {
 		page.Publisher = id.Host
 	}
-	if f.Device != nil {
-		page.UserCode = f.Device.UserCode
+	if f.Return == nil {
+		page.UserCode = f.UserCode
 	} else if to, err := url.Parse(f.Return.URI); err == nil {
-		page.Destination, page.Local = to.Host, isLoopback(to.Hostname())
+		page.Destination, page.Local = to.Host, serve.IsLoopback(to.Host)
 		if !isWeb(to) {
 			page.Destination, page.Local = to.Scheme+"://"+to.Host, true
 		}

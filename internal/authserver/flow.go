@@ -22,16 +22,14 @@ const (
 // consent, to an answer. The answer is a redirect, or a device's next poll.
 type flow struct {
 	Consent consent
-	// Exactly one of Return and Device is set.
-	Return *codeReturn   `json:",omitempty"`
-	Device *deviceReturn `json:",omitempty"`
+	// A code flow has Return, and a device flow UserCode.
+	Return   *codeReturn `json:",omitempty"`
+	UserCode string      `json:",omitempty"`
 	// Browser is the hash of the cookie of the browser that began the flow.
 	Browser string
 	// Verifier and Nonce belong to the upstream login.
 	Verifier, Nonce string `json:",omitempty"`
 }
-
-type deviceReturn struct{ ID, UserCode string }
 
 func newFlow(cl *client, params url.Values) *flow {
 	return &flow{Consent: consent{
@@ -57,6 +55,12 @@ func (s *Server) startFlow(c *gin.Context, f *flow, params url.Values) error {
 	if params.Get("prompt") == "none" {
 		return s.fail(c, f, refuse("login_required", "the user has to sign in"))
 	}
+	if provider := s.resources[f.Consent.Resource].upstream; provider != nil {
+		return s.sendUpstream(c, f, provider)
+	}
+	if !s.mock {
+		return s.fail(c, f, refuse(invalidTarget, "%s has no upstream login", f.Consent.Resource))
+	}
 	return s.showAccounts(c, f)
 }
 
@@ -75,6 +79,9 @@ func (s *Server) identify(c *gin.Context, f *flow, a account) error {
 
 // succeed gives the client its answer.
 func (s *Server) succeed(c *gin.Context, f *flow) error {
+	if f.Return == nil {
+		return s.answerDevice(c, f, nil)
+	}
 	code, err := s.newCode(c.Request.Context(), codeRecord{f.Consent, *f.Return})
 	if err != nil {
 		return s.fail(c, f, err)
@@ -85,6 +92,12 @@ func (s *Server) succeed(c *gin.Context, f *flow) error {
 
 // fail tells the client why there is no token.
 func (s *Server) fail(c *gin.Context, f *flow, err error) error {
+	if f.Return == nil {
+		if asRefusal(err).Code == unavailable {
+			return err // The user code stays good for another try.
+		}
+		return s.answerDevice(c, f, s.report(c, err))
+	}
 	e := &Event{Issuer: s.main.url, Grant: grantCode, Agent: f.Consent.ClientID}
 	e.about(f.Consent)
 	s.denied(c.Request.Context(), e, err)

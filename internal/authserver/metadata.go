@@ -13,7 +13,6 @@ import (
 
 // metadata serves RFC 8414 and OpenID Connect Discovery, as one document.
 func (s *Server) metadata(is *issuer) gin.HandlerFunc {
-	confidential := []string{"client_secret_basic", "client_secret_post", "private_key_jwt"}
 	document := gin.H{
 		"issuer":                 is.url,
 		"authorization_endpoint": is.url + "/authorize",
@@ -29,9 +28,9 @@ func (s *Server) metadata(is *issuer) gin.HandlerFunc {
 		"dpop_signing_alg_values_supported":     dpop.Algorithms(),
 	}
 	for endpoint, methods := range map[string][]string{
-		"token":         append(slices.Clone(confidential), "none"),
-		"revocation":    append(slices.Clone(confidential), "none"),
-		"introspection": confidential,
+		"token":         union(authMethods, []string{authNone}),
+		"revocation":    union(authMethods, []string{authNone}),
+		"introspection": authMethods,
 	} {
 		document[endpoint+"_endpoint_auth_methods_supported"] = methods
 		document[endpoint+"_endpoint_auth_signing_alg_values_supported"] = peerAlgorithms
@@ -51,8 +50,9 @@ func (s *Server) signInMetadata() gin.H {
 	for _, name := range slices.Sorted(maps.Keys(s.resources)) {
 		scopes = union(scopes, s.resources[name].scopes())
 	}
-	return gin.H{
-		"userinfo_endpoint": s.main.url + "/userinfo",
+	document := gin.H{
+		"userinfo_endpoint":             s.main.url + "/userinfo",
+		"device_authorization_endpoint": s.main.url + "/device/code",
 
 		"response_types_supported": []string{"code"},
 		"response_modes_supported": []string{"query"},
@@ -63,6 +63,11 @@ func (s *Server) signInMetadata() gin.H {
 		"authorization_response_iss_parameter_supported":    true,
 		"identity_chaining_requested_token_types_supported": []string{typeGrant},
 	}
+	if s.takesRegistrations() {
+		document["registration_endpoint"] = s.main.url + "/register"
+		document["client_id_metadata_document_supported"] = true
+	}
+	return document
 }
 
 // jwks reads the database every time, so that a verifier which meets one

@@ -2,10 +2,11 @@ package authserver
 
 import (
 	"fmt"
-	"net/netip"
 	"net/url"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/serve"
 )
 
 // Schemes that make a browser run or read something, and not hand a code to an
@@ -16,6 +17,8 @@ var unsafeSchemes = []string{"javascript", "data", "vbscript", "file", "blob", "
 func checkRedirect(uri string) error {
 	u, err := url.Parse(uri)
 	switch {
+	case len(uri) > maxURILength:
+		return fmt.Errorf("a redirect URI may have %d bytes", maxURILength)
 	case err != nil || u.Scheme == "" || u.Opaque != "" || strings.ContainsAny(uri, ` \`):
 		return fmt.Errorf("the redirect URI %q is not an absolute URL", uri)
 	case slices.Contains(unsafeSchemes, u.Scheme):
@@ -24,7 +27,7 @@ func checkRedirect(uri string) error {
 		return fmt.Errorf("the redirect URI %q cannot have a fragment or a user name", u.Redacted())
 	case u.Scheme == "https" && u.Hostname() == "":
 		return fmt.Errorf("the redirect URI %q has no host", uri)
-	case u.Scheme == "http" && !isLoopback(u.Hostname()):
+	case u.Scheme == "http" && !serve.IsLoopback(u.Host):
 		return fmt.Errorf("the redirect URI %q must use https, since it is not on loopback", uri)
 	}
 	return nil
@@ -47,11 +50,6 @@ func withoutLoopbackPort(uri string) string {
 		return ""
 	}
 	return u.Hostname() + " " + u.RequestURI()
-}
-
-func isLoopback(host string) bool {
-	addr, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && addr.IsLoopback()
 }
 
 // withQuery adds parameters to a URI and leaves its own as they are.

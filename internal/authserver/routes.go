@@ -42,6 +42,10 @@ func (s *Server) routes() http.Handler {
 		engine.POST(at+"/introspect", s.api(s.introspect(is)))
 	}
 	open(base+"/userinfo", s.api(s.userinfo), http.MethodGet, http.MethodPost)
+	open(base+"/register", s.api(s.register), http.MethodPost)
+	open(base+"/register/:client_id", s.api(s.manageRegistration), http.MethodGet, http.MethodPut, http.MethodDelete)
+	open(base+"/device/code", s.api(s.deviceCode), http.MethodPost)
+	open(base+"/device/token", s.api(s.token(s.main, "/device/token")), http.MethodPost)
 
 	s.pageRoutes(engine.Group(base))
 	return engine
@@ -49,6 +53,8 @@ func (s *Server) routes() http.Handler {
 
 func (s *Server) pageRoutes(pages *gin.RouterGroup) {
 	pages.Match([]string{http.MethodGet, http.MethodPost}, "/authorize", s.page(s.authorize))
+	pages.Match([]string{http.MethodGet, http.MethodPost}, "/device", s.page(s.devicePage))
+	pages.GET("/callback", s.page(s.callback))
 	pages.POST("/consent", s.page(s.answerConsent))
 	for _, is := range s.issuers[1:] {
 		pages.GET(is.path+"/authorize", s.page(func(*gin.Context) error {
@@ -58,6 +64,7 @@ func (s *Server) pageRoutes(pages *gin.RouterGroup) {
 	if s.mock {
 		pages.POST("/account", s.page(s.pickAccount))
 		pages.GET("/events", s.listEvents)
+		pages.GET("/", func(c *gin.Context) { redirect(c, s.basePath()+"/events") })
 	}
 }
 

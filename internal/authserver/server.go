@@ -19,6 +19,8 @@ import (
 	"sync"
 	"time"
 
+	"example.com/deputy/internal/authserver/publicweb"
+	"example.com/deputy/internal/authserver/upstream"
 	"example.com/deputy/internal/dpop"
 	"example.com/deputy/internal/live"
 	"example.com/deputy/internal/secret"
@@ -39,16 +41,19 @@ type Options struct {
 	Logger *slog.Logger
 	// HTTPClient reaches the URLs in Config. The default times out after 10 s.
 	HTTPClient *http.Client
+	// Public reaches the URLs that clients choose.
+	Public publicweb.Fetcher
 }
 
 // Server is the provider's HTTP handler. It is safe for concurrent use, and
 // servers that share a database and Redis act as one.
 type Server struct {
-	cfg  Config
-	mock bool
-	now  func() time.Time
-	log  *slog.Logger
-	http *http.Client
+	cfg    Config
+	mock   bool
+	now    func() time.Time
+	log    *slog.Logger
+	http   *http.Client
+	public publicweb.Fetcher
 
 	db     *sqldb.DB
 	live   live.Store
@@ -75,16 +80,22 @@ func New(ctx context.Context, cfg Config, opts Options) (*Server, error) {
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
+	if !opts.Mock {
+		if err := cfg.CheckReal(); err != nil {
+			return nil, err
+		}
+	}
 	defaults := settings.Defaults[Config]()
 	cfg.Issuer = strings.TrimRight(cmp.Or(cfg.Issuer, "http://"+cmp.Or(cfg.Listen, defaults.Listen)), "/")
 	cfg.Database = cmp.Or(cfg.Database, defaults.Database)
 	cfg.Lifetimes = cfg.Lifetimes.withDefaults()
 	s := &Server{
-		cfg:  cfg,
-		mock: opts.Mock,
-		now:  opts.Now,
-		log:  cmp.Or(opts.Logger, slog.Default()),
-		http: cmp.Or(opts.HTTPClient, &http.Client{Timeout: 10 * time.Second}),
+		cfg:    cfg,
+		mock:   opts.Mock,
+		now:    opts.Now,
+		public: opts.Public,
+		log:    cmp.Or(opts.Logger, slog.Default()),
+		http:   cmp.Or(opts.HTTPClient, &http.Client{Timeout: 10 * time.Second}),
 	}
 	if s.now == nil {
 		s.now = time.Now
@@ -157,7 +168,11 @@ func (s *Server) addResources() error {
 		case r.RemoteIssuer == "":
 			r.issuer = s.main
 		}
-		if err := s.addPartners(r); err != nil {
+		err := s.addPartners(r)
+		if login := cmp.Or(r.Upstream, s.cfg.Upstream); login != nil && err == nil {
+			r.upstream, err = upstream.New(*login, s.main.url+"/callback", s.http)
+		}
+		if err != nil {
 			return fmt.Errorf("resources.%s: %w", name, err)
 		}
 	}

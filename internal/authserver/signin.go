@@ -54,10 +54,14 @@ func (s *Server) tokensFor(ctx context.Context, req *tokenRequest, c consent, no
 		return nil, recode(err, invalidGrant, "the sign-in has ended")
 	}
 	scopes = union(intersect(c.Scopes, identityScopes), scopes)
-	resp, err := s.issue(ctx, req, access{user: user, target: t, scopes: scopes, lineage: []string{c.Family}})
+	lineage := []string{c.Family}
+	if req.client.origin == registered {
+		lineage = append(lineage, c.ClientID)
+	}
+	resp, err := s.issue(ctx, req, access{user: user, target: t, scopes: scopes, lineage: lineage})
 	if err == nil && slices.Contains(scopes, "openid") {
 		id := s.newClaims(s.main, user, []string{c.ClientID}, t.TokenTTL)
-		id.Nonce, id.AuthTime, id.Lineage = nonce, jwt.NewNumericDate(c.AuthTime), []string{c.Family}
+		id.Nonce, id.AuthTime, id.Lineage = nonce, jwt.NewNumericDate(c.AuthTime), lineage
 		resp.IDToken, err = s.main.sign(ctx, typID, id)
 	}
 	if err != nil {

@@ -43,6 +43,7 @@ func (s *Server) grantsOf(is *issuer) map[string]grant {
 	return map[string]grant{
 		grantCode:     s.redeemCode,
 		grantRefresh:  s.refresh,
+		grantDevice:   s.pollDevice,
 		grantClient:   s.clientCredentials,
 		grantExchange: s.exchange,
 	}

@@ -17,10 +17,12 @@ const (
 	OIDC   = "oidc"
 )
 
+const gitHubSite = "https://github.com"
+
 // Config is an application registered at the provider, whose redirect URI is
 // the authorization server's /callback.
 type Config struct {
-	Type          string          `yaml:"type" help:"github or oidc."`
+	Type          string          `yaml:"type" enum:"github,oidc" required:"true" help:"github or oidc."`
 	Issuer        string          `yaml:"issuer" help:"The provider's issuer URL. For github, the site: https://github.com by default."`
 	APIURL        string          `yaml:"api_url" help:"GitHub's API; by default https://api.github.com, or /api/v3 on another site."`
 	ClientID      string          `yaml:"client_id" help:"The application's client id."`
@@ -48,5 +50,5 @@ func (c Config) Validate() error {
 // Directory names the provider's set of users. Two applications at one
 // provider share it.
 func (c Config) Directory() string {
-	return strings.TrimRight(cmp.Or(c.Issuer, "https://github.com"), "/")
+	return strings.TrimRight(cmp.Or(c.Issuer, gitHubSite), "/")
 }

@@ -2,6 +2,9 @@ package upstream
 
 import (
 	"context"
+	"net/http"
+	"net/url"
+	"strings"
 
 	"example.com/deputy/identity"
 )
@@ -26,10 +29,31 @@ type Attempt struct {
 	Verifier identity.Secret
 }
 
-// Provider runs the authorization code flow. It is safe for concurrent use.
+// Provider runs the authorization code flow. It is safe for concurrent use, and
+// keeps none of the provider's tokens.
 type Provider interface {
 	// URL returns where to send the browser.
 	URL(ctx context.Context, a Attempt) (string, error)
-	// Identify redeems the code that the browser came back with.
-	Identify(ctx context.Context, a Attempt, code string) (Identity, error)
+	// Identify redeems the code in the query that the browser came back with.
+	Identify(ctx context.Context, a Attempt, reply url.Values) (Identity, error)
+}
+
+// New makes no request, so a provider that is down does not stop a start.
+func New(cfg Config, redirectURI string, client *http.Client) (Provider, error) {
+	if cfg.Type == GitHub {
+		return newGitHub(cfg, redirectURI, client), nil
+	}
+	return newOpenID(cfg, redirectURI, client)
+}
+
+// finish applies the prefix. It drops a login of digits alone, which a list
+// would take for somebody else's id.
+func (c Config) finish(who Identity) Identity {
+	who.ID = c.SubjectPrefix + who.ID
+	if strings.Trim(who.Login, "0123456789") == "" {
+		who.Login = ""
+	} else {
+		who.Login = c.SubjectPrefix + who.Login
+	}
+	return who
 }

@@ -20,3 +20,13 @@ func LoadDemo(scenario string, overlays ...settings.Source) (Config, error) {
 	err = settings.Load(&cfg, append([]settings.Source{{Name: name, Data: data}}, overlays...)...)
 	return cfg, err
 }
+
+// Load reads a settings file.
+func Load(path string) (Config, error) {
+	var cfg Config
+	source, err := settings.ReadFile(path)
+	if err == nil {
+		err = settings.Load(&cfg, source)
+	}
+	return cfg, err
+}

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"example.com/deputy/internal/authserver"
+	"example.com/deputy/internal/cli"
+)
+
+type authserverCommand struct {
+	Config string `env:"DEPUTY_CONFIG" required:"" placeholder:"FILE" help:"Settings file."`
+	authserver.Flags
+	RotateKeys bool `help:"Make new signing keys and exit. Running servers take them up within a minute."`
+}
+
+func (c *authserverCommand) Run(ctx context.Context) error {
+	cfg, err := authserver.Load(c.Config)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	cfg = c.Apply(cfg)
+	if err := errors.Join(cfg.Validate(), cfg.CheckReal()); err != nil {
+		return cli.Usage(fmt.Errorf("%s: %w", c.Config, err))
+	}
+	if !c.RotateKeys {
+		return authserver.Run(ctx, "authserver", cfg, authserver.Options{})
+	}
+	server, err := authserver.New(ctx, cfg, authserver.Options{})
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(server.RotateKeys(ctx), server.Close()); err != nil {
+		return err
+	}
+	fmt.Fprintln(os.Stderr, "New signing keys are in place. Tokens signed with the old ones stay good until they expire.")
+	return nil
+}

@@ -1,0 +1,126 @@
+package authserver
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/url"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/go-jose/go-jose/v4"
+)
+
+const (
+	authNone = "none"
+	authKey  = "private_key_jwt"
+
+	maxNameLength   = 80
+	maxRedirectURIs = 20
+	maxURILength    = 2000
+)
+
+// The ways in which a client can prove who it is.
+var authMethods = []string{"client_secret_basic", "client_secret_post", authKey}
+
+// clientMetadata is how a client that the operator does not know describes
+// itself (RFC 7591, section 2). Fields that the server has no use for are dropped.
+type clientMetadata struct {
+	Name            string          `json:"client_name,omitempty"`
+	RedirectURIs    []string        `json:"redirect_uris"`
+	GrantTypes      []string        `json:"grant_types"`
+	ResponseTypes   []string        `json:"response_types"`
+	AuthMethod      string          `json:"token_endpoint_auth_method"`
+	Scope           string          `json:"scope,omitempty"`
+	ApplicationType string          `json:"application_type,omitempty"`
+	SoftwareID      string          `json:"software_id,omitempty"`
+	SoftwareVersion string          `json:"software_version,omitempty"`
+	JWKS            json.RawMessage `json:"jwks,omitempty"`
+	JWKSURI         string          `json:"jwks_uri,omitempty"`
+}
+
+// settle fills in the defaults, drops the grants that such a client cannot have
+// (section 3.2.1 lets a server do so), and checks the rest.
+func (m *clientMetadata) settle(defaultAuth string) error {
+	m.Name, m.AuthMethod = displayName(m.Name), cmp.Or(m.AuthMethod, defaultAuth)
+	if len(m.GrantTypes) == 0 {
+		m.GrantTypes = []string{grantCode}
+	}
+	m.GrantTypes, m.RedirectURIs = intersect(union(nil, m.GrantTypes), userGrants), union(nil, m.RedirectURIs)
+	usesCode := slices.Contains(m.GrantTypes, grantCode)
+	switch {
+	case !usesCode && !slices.Contains(m.GrantTypes, grantDevice):
+		return refuse(invalidMetadata, "grant_types must have %s or %s", grantCode, grantDevice)
+	case len(m.ResponseTypes) > 0 && !slices.Contains(m.ResponseTypes, "code"):
+		return refuse(invalidMetadata, "response_types must have code")
+	case m.AuthMethod != authNone && !slices.Contains(authMethods, m.AuthMethod):
+		return refuse(invalidMetadata, "token_endpoint_auth_method must be none, %s", strings.Join(authMethods, ", "))
+	case usesCode && len(m.RedirectURIs) == 0, len(m.RedirectURIs) > maxRedirectURIs:
+		return refuse(invalidRedirect, "redirect_uris must have from 1 to %d entries", maxRedirectURIs)
+	case len(m.Scope+m.ApplicationType+m.SoftwareID+m.SoftwareVersion+m.JWKSURI) > maxEcho:
+		return refuse(invalidMetadata, "the metadata is too long")
+	}
+	if m.ResponseTypes = []string{}; usesCode {
+		m.ResponseTypes = []string{"code"}
+	}
+	for _, uri := range m.RedirectURIs {
+		if err := checkRedirect(uri); err != nil {
+			return refuse(invalidRedirect, "%v", err)
+		}
+	}
+	return m.settleKeys()
+}
+
+func (m *clientMetadata) settleKeys() error {
+	if m.AuthMethod != authKey {
+		m.JWKS, m.JWKSURI = nil, ""
+		return nil
+	}
+	if m.JWKSURI != "" {
+		if u, err := url.Parse(m.JWKSURI); err != nil || u.Scheme != "https" {
+			return refuse(invalidMetadata, "jwks_uri must be an https URL")
+		}
+		m.JWKS = nil
+		return nil
+	}
+	keys, err := parseKeys(m.JWKS)
+	if err != nil {
+		return refuse(invalidMetadata, "private_key_jwt needs jwks_uri, or jwks with a public signing key")
+	}
+	m.JWKS, err = json.Marshal(jose.JSONWebKeySet{Keys: keys})
+	return err
+}
+
+func (m clientMetadata) hasSecret() bool { return m.AuthMethod != authNone && m.AuthMethod != authKey }
+
+// displayName drops the characters that could hide or reorder what the consent
+// page says.
+func displayName(name string) string {
+	visible := []rune(strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return -1
+		}
+		return r
+	}, strings.Join(strings.Fields(name), " ")))
+	return string(visible[:min(len(visible), maxNameLength)])
+}
+
+func (s *Server) clientFrom(id string, from origin, m clientMetadata) *client {
+	cl := &client{id: id, name: cmp.Or(m.Name, "an unnamed application"), origin: from, redirectURIs: m.RedirectURIs, grants: m.GrantTypes}
+	if m.AuthMethod == authKey {
+		cl.keys = func(ctx context.Context, _ string) (keys []jose.JSONWebKey, err error) {
+			data := []byte(m.JWKS)
+			if m.JWKSURI != "" {
+				if data, err = s.fetchPublic(ctx, "the client's jwks_uri", m.JWKSURI); err != nil {
+					return nil, err
+				}
+			}
+			if keys, err = parseKeys(data); err != nil {
+				return nil, refuse(invalidClient, "the client's keys: %v", err)
+			}
+			return keys, nil
+		}
+	}
+	return cl
+}

@@ -1,0 +1,90 @@
+package upstream
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"golang.org/x/oauth2"
+)
+
+const maxUserReply = 1 << 20
+
+// gitHub is plain OAuth, with no ID token: the user comes from the REST API.
+type gitHub struct {
+	cfg   Config
+	api   string
+	oauth oauth2.Config
+	http  *http.Client
+}
+
+func newGitHub(cfg Config, redirectURI string, client *http.Client) *gitHub {
+	site := cfg.Directory()
+	api := site + "/api/v3" // GitHub Enterprise Server
+	if site == gitHubSite {
+		api = "https://api.github.com"
+	}
+	return &gitHub{cfg: cfg, api: strings.TrimRight(cmp.Or(cfg.APIURL, api), "/"), http: client, oauth: oauth2.Config{
+		ClientID:     cfg.ClientID,
+		ClientSecret: cfg.ClientSecret.Reveal(),
+		RedirectURL:  redirectURI,
+		Scopes:       cfg.Scopes,
+		Endpoint: oauth2.Endpoint{
+			AuthURL:   site + "/login/oauth/authorize",
+			TokenURL:  site + "/login/oauth/access_token",
+			AuthStyle: oauth2.AuthStyleInParams,
+		},
+	}}
+}
+
+func (g *gitHub) URL(_ context.Context, a Attempt) (string, error) {
+	return g.oauth.AuthCodeURL(a.State, oauth2.S256ChallengeOption(a.Verifier.Reveal())), nil
+}
+
+func (g *gitHub) Identify(ctx context.Context, a Attempt, reply url.Values) (Identity, error) {
+	if iss := reply.Get("iss"); iss != "" && !strings.HasPrefix(iss+"/", g.cfg.Directory()+"/") {
+		return Identity{}, errOtherIssuer
+	}
+	// GitHub refuses a code with status 200 and an error in the body, which
+	// x/oauth2 knows. Its error can quote that body, so only the code is kept.
+	token, err := g.oauth.Exchange(context.WithValue(ctx, oauth2.HTTPClient, g.http), reply.Get("code"), oauth2.VerifierOption(a.Verifier.Reveal()))
+	if refused, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
+		return Identity{}, fmt.Errorf("GitHub refused the code: %s", cmp.Or(refused.ErrorCode, refused.Response.Status))
+	} else if err != nil {
+		return Identity{}, fmt.Errorf("redeem the code at GitHub: %w", err)
+	}
+	who, err := g.user(ctx, token.AccessToken)
+	if err != nil {
+		return Identity{}, fmt.Errorf("read the user at GitHub: %w", err)
+	}
+	return g.cfg.finish(who), nil
+}
+
+func (g *gitHub) user(ctx context.Context, token string) (Identity, error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, g.api+"/user", nil)
+	if err != nil {
+		return Identity{}, err
+	}
+	req.Header.Set("Authorization", "Bearer "+token)
+	req.Header.Set("Accept", "application/vnd.github+json")
+	resp, err := g.http.Do(req)
+	if err != nil {
+		return Identity{}, err
+	}
+	defer resp.Body.Close()
+	var user struct {
+		ID                 int64
+		Login, Name, Email string
+	}
+	if resp.StatusCode != http.StatusOK || json.NewDecoder(io.LimitReader(resp.Body, maxUserReply)).Decode(&user) != nil || user.ID <= 0 {
+		return Identity{}, fmt.Errorf("the API answered %s with no user", resp.Status)
+	}
+	return Identity{ID: strconv.FormatInt(user.ID, 10), Login: user.Login, Name: user.Name, Email: user.Email}, nil
+}
