@@ -1,0 +1,55 @@
+import { expect, test } from './support/test';
+
+test('Access shows each account against servers, scopes and tools', async ({ page, ui }) => {
+  await ui.signIn('alice', 'bob', 'carol');
+  await ui.open('Access');
+  await expect(ui.cells('ticketing')).toHaveText(['Granted', 'Granted', 'Partly granted']);
+  await expect(ui.cells('tickets:write')).toHaveText(['Granted', 'Granted', 'Refused']);
+  await expect(ui.cells('list_tickets')).toHaveText(['Allowed', 'Allowed', 'Allowed']);
+  await expect(ui.cells('resolve_ticket')).toHaveText([
+    'Allowed',
+    /Refused.*role admin/,
+    /Refused.*tickets:write/,
+  ]);
+
+  await page.getByLabel('Only differences').check();
+  await expect(ui.cells('list_tickets')).toHaveCount(0);
+  await expect(ui.cells('resolve_ticket')).toHaveCount(3);
+});
+
+test('Audit is filtered and paged, and links to the viewer’s own turns', async ({
+  page,
+  context,
+  ui,
+}) => {
+  await ui.signIn('alice', 'bob');
+  await ui.ask('Resolve ticket 1');
+  for (let i = 0; i < 13; i++) await ui.ask(`Show ticket ${i + 1}`);
+  await ui.open('Audit');
+  const rows = page.locator('tbody').getByRole('row');
+  const refusal = rows.filter({ hasText: 'resolve_ticket' }).filter({ hasText: 'Refused' });
+
+  await expect(rows).toHaveCount(25);
+  await expect(refusal).toHaveCount(0);
+  await ui.button('Older').click();
+  await expect(refusal).toContainText(/bob\s*via test_client/);
+
+  await page.getByLabel('Outcome').selectOption('denied');
+  await expect(page).toHaveURL('/audit?outcome=denied');
+  await expect(rows).toHaveCount(1);
+  await refusal.getByRole('link', { name: 'Open turn' }).click();
+  await expect(ui.turns.first().getByText('Refused by the ticketing server')).toBeInViewport();
+  await expect(ui.flow).toContainText('Resolve ticket 1');
+
+  await page.goBack();
+  await ui.switchTo('alice');
+  await page.getByLabel('User', { exact: true }).fill('bob');
+  await page.keyboard.press('Enter');
+  await expect(page).toHaveURL(/user=bob/);
+  await expect(refusal).toBeVisible();
+  await expect(refusal.getByRole('link')).toHaveCount(0);
+
+  const opened = context.waitForEvent('page');
+  await page.getByRole('link', { name: 'The provider’s own log' }).click();
+  await expect((await opened).locator('body')).toContainText('tickets:write');
+});

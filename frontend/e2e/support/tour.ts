@@ -1,0 +1,52 @@
+import { expect, Page } from '@playwright/test';
+import { Ui } from './ui';
+
+/** Goes through every page of the helpdesk demo, empty and full, and stops at each. */
+export async function tour(
+  page: Page,
+  ui: Ui,
+  stop: (name: string) => Promise<void>,
+): Promise<void> {
+  const at = async (name: string, sight: string) => {
+    await expect(page.getByText(sight).filter({ visible: true }).first()).toBeVisible();
+    await stop(name);
+  };
+  const narrow = (page.viewportSize()?.width ?? 0) < 900;
+
+  await page.goto('/');
+  await at('welcome', 'Viewer in eng');
+  await ui.button('Choose at the identity provider').click();
+  await at('picker', 'Choose an account');
+  await page.getByRole('button', { name: 'alice' }).click();
+  await at('chat-empty', 'Resolve ticket 1');
+  await page.goto('/compare');
+  await at('compare-empty', 'Add a second account');
+
+  await ui.signIn('bob', 'carol', 'alice');
+  await ui.ask('Show the open tickets');
+  await stop('chat-answer');
+  await ui.ask('Delete ticket 3');
+  await stop('chat-approval');
+  if (narrow) await ui.button('Token flow').click();
+  await ui.button('Exchanged token').click();
+  await at('token-flow', 'The agent that acts for the user.');
+  if (narrow) await ui.button('Close the token flow').click();
+  if (narrow) await ui.button('Open the menu').click();
+  await ui.account.click();
+  await at('accounts', 'Sign out alice');
+
+  await page.goto('/compare');
+  await ui.compare('Resolve ticket 1');
+  await page.getByLabel('Show token flow').check();
+  await at('compare', 'Identity provider');
+  await page.goto('/access');
+  await at('access', 'resolve_ticket');
+  await page.goto('/audit');
+  await at('audit', 'resolve_ticket');
+  await page.goto(
+    (await page.getByRole('link', { name: 'The provider’s own log' }).getAttribute('href')) ?? '',
+  );
+  await at('provider-log', 'tickets:write');
+  await page.goto('/nowhere');
+  await at('not-found', 'There is no such page');
+}

@@ -1,0 +1,100 @@
+// The events of a turn, as /openapi.yaml describes them.
+
+export type Claims = Readonly<Record<string, unknown>>;
+export type Outcome = 'granted' | 'partial' | 'denied' | 'failed';
+export type Refuser = 'provider' | 'server' | 'deputy';
+export type TurnStatus = 'running' | 'complete' | 'awaiting_approval' | 'stopped' | 'failed';
+
+export interface Message {
+  role: string;
+  content: string;
+}
+
+export interface Hop {
+  name: string;
+  claims: Claims | null;
+}
+
+export interface StartEvent {
+  type: 'start';
+  turn_id: string;
+  conversation_id: string;
+  user: string;
+  model: string;
+  messages?: Message[];
+}
+
+export interface RouteEvent {
+  type: 'route';
+  servers: { name: string; scopes: string[] | null }[];
+  by: 'model' | 'rules';
+  duration_ms?: number;
+}
+
+export interface TokenEvent {
+  type: 'token';
+  server: string;
+  method: string;
+  outcome: Outcome;
+  requested: string[];
+  granted: string[];
+  reason?: string;
+  refused_by?: Refuser;
+  cached?: boolean;
+  claims?: Claims | null;
+  hops?: Hop[] | null;
+  /** Set when the token was fetched for one approved call. */
+  call_id?: string;
+  duration_ms?: number;
+}
+
+interface CallFields {
+  call_id: string;
+  server: string;
+  tool: string;
+  arguments: unknown;
+}
+
+export interface ToolCallEvent extends CallFields {
+  type: 'tool_call';
+  write?: boolean;
+}
+
+export interface ApprovalEvent extends CallFields {
+  type: 'approval';
+  reason: string;
+  /** The scopes that a yes would add. */
+  scopes?: string[] | null;
+  expires_at?: string;
+}
+
+export interface ToolResultEvent {
+  type: 'tool_result';
+  call_id: string;
+  status: 'ok' | 'error' | 'denied' | 'declined' | 'unknown';
+  result?: unknown;
+  text?: string;
+  reason?: string;
+  refused_by?: Refuser;
+  truncated?: boolean;
+  duration_ms?: number;
+}
+
+export interface DoneEvent {
+  type: 'done';
+  status: Exclude<TurnStatus, 'running'>;
+  usage?: { total_tokens: number } | null;
+}
+
+export type TurnEvent =
+  | StartEvent
+  | RouteEvent
+  | TokenEvent
+  | ToolCallEvent
+  | ApprovalEvent
+  | ToolResultEvent
+  | { type: 'reasoning'; text: string }
+  | { type: 'text'; content: string }
+  | { type: 'notice'; server?: string; message: string }
+  | { type: 'error'; error: string; message: string }
+  | DoneEvent;

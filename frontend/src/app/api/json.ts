@@ -1,0 +1,25 @@
+// JSON source text access (ES2026), which TypeScript's library does not have yet.
+const { rawJSON } = JSON as { rawJSON?: (source: string) => unknown };
+
+/**
+ * Parses JSON. Where the browser can, an integer too large for a double keeps
+ * its digits for JSON.stringify: an approval must show the id that will be sent.
+ */
+export function parseJson(text: string): unknown {
+  if (!rawJSON || !/\d{16}/.test(text)) return JSON.parse(text);
+  return JSON.parse(text, (_key, value: unknown, context?: { source?: string }) =>
+    typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER && context?.source
+      ? rawJSON(context.source)
+      : value,
+  );
+}
+
+// Characters that draw nothing, or that reorder the text around them.
+const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\u{e0000}-\u{e007f}]/gu;
+
+/** A value as text for a person to check: strings bare, and nothing in them hidden. */
+export function showValue(value: unknown): string {
+  if (value === undefined) return '';
+  const text = typeof value === 'string' ? value : JSON.stringify(value, null, 2);
+  return text.replace(INVISIBLE, (char) => `\\u{${(char.codePointAt(0) ?? 0).toString(16)}}`);
+}

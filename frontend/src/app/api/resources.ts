@@ -1,0 +1,89 @@
+// What the API's JSON routes return, as /openapi.yaml describes it.
+
+import { Message, Outcome, TurnEvent, TurnStatus } from './events';
+
+export interface AppSettings {
+  version: string;
+  model: string;
+  offline: boolean;
+  suggestions?: string[] | null;
+  demo_accounts?: { username: string; description: string }[] | null;
+  provider_events_url?: string;
+}
+
+export interface Profile {
+  id: string;
+  username: string;
+  name?: string;
+  roles?: string[] | null;
+  groups?: string[] | null;
+  organizations?: string[] | null;
+}
+
+export interface ConversationSummary {
+  id: string;
+  title: string;
+  updated_at: string;
+}
+
+export interface ConversationPage {
+  conversations: ConversationSummary[];
+  next_cursor: string;
+}
+
+export interface StoredTurn {
+  id: string;
+  status: TurnStatus;
+  messages: Message[];
+  events?: TurnEvent[] | null;
+  last_event_id: number;
+}
+
+export interface StoredConversation extends ConversationSummary {
+  turns: StoredTurn[];
+}
+
+export interface ToolAccess {
+  name: string;
+  description?: string;
+  write?: boolean;
+  destructive?: boolean;
+  scopes?: string[] | null;
+  roles?: string[] | null;
+  allowed: boolean;
+  reason?: string;
+}
+
+export interface ServerAccess {
+  name: string;
+  description: string;
+  method: string;
+  status: Outcome;
+  reason?: string;
+  requested: string[];
+  granted: string[];
+  scopes?: { name: string; description?: string; write?: boolean }[] | null;
+  tools: ToolAccess[] | null;
+}
+
+export interface AuditRecord {
+  seq: number;
+  time: string;
+  kind: 'token' | 'tool' | 'approval';
+  user: string;
+  agent: string;
+  server: string;
+  tool?: string;
+  requested: string[];
+  granted: string[];
+  outcome: string;
+  reason?: string;
+  turn_id?: string;
+  /** Whether the record is about the viewer. */
+  own?: boolean;
+}
+
+export interface AuditPage {
+  events: AuditRecord[];
+  next_cursor: string;
+}

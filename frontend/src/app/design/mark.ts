@@ -1,0 +1,42 @@
+import type { IconName } from './icon';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'accent' | 'plain';
+
+/** A state as a word, a shape and a colour, so that colour never stands alone. */
+export interface Mark {
+  label: string;
+  icon: IconName;
+  tone: Tone;
+}
+
+const MARKS = {
+  granted: { label: 'Granted', icon: 'check', tone: 'good' },
+  partial: { label: 'Partly granted', icon: 'partial', tone: 'warn' },
+  denied: { label: 'Refused', icon: 'refused', tone: 'bad' },
+  failed: { label: 'Failed', icon: 'alert', tone: 'bad' },
+  allowed: { label: 'Allowed', icon: 'check', tone: 'good' },
+  running: { label: 'Running', icon: 'spinner', tone: 'plain' },
+  started: { label: 'Started', icon: 'send', tone: 'plain' },
+  ok: { label: 'Done', icon: 'check', tone: 'good' },
+  error: { label: 'Failed', icon: 'alert', tone: 'bad' },
+  unknown: { label: 'Unknown', icon: 'alert', tone: 'warn' },
+  waiting: { label: 'Needs approval', icon: 'waiting', tone: 'warn' },
+  requested: { label: 'Asked', icon: 'waiting', tone: 'plain' },
+  approved: { label: 'Approved', icon: 'check', tone: 'good' },
+  declined: { label: 'Declined', icon: 'close', tone: 'plain' },
+  expired: { label: 'Expired', icon: 'none', tone: 'plain' },
+  unfinished: { label: 'Not finished', icon: 'none', tone: 'plain' },
+  unasked: { label: 'Not requested', icon: 'none', tone: 'plain' },
+  uncalled: { label: 'Not called', icon: 'none', tone: 'plain' },
+  unlisted: { label: 'Not listed', icon: 'none', tone: 'plain' },
+  differs: { label: 'Differs', icon: 'differs', tone: 'accent' },
+} satisfies Record<string, Mark>;
+
+export type State = keyof typeof MARKS;
+
+/** A state that a newer server has added is shown by its own name. */
+export function markOf(state: string): Mark {
+  return Object.hasOwn(MARKS, state)
+    ? MARKS[state as State]
+    : { label: state, icon: 'info', tone: 'plain' };
+}

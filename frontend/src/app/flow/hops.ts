@@ -1,0 +1,64 @@
+import { Claims, TokenEvent } from '../api/events';
+
+/** One credential on the way from the user to a server. */
+export interface Leg {
+  label: string;
+  about: string;
+  /** Absent for what is not a JWT. */
+  claims?: Claims;
+}
+
+const METHODS: Record<string, Leg | undefined> = {
+  token_exchange: {
+    label: 'Exchanged token',
+    about: 'The provider traded the user’s token for one that opens this server alone (RFC 8693).',
+  },
+  on_behalf_of: {
+    label: 'On-behalf-of token',
+    about: 'Microsoft Entra traded the user’s token for one that opens this server alone.',
+  },
+  client_credentials: {
+    label: 'The agent’s own token',
+    about: 'The server sees the agent and not the user, so Deputy judges the user.',
+  },
+  api_key: { label: 'API key', about: 'All users share this key, so Deputy judges the user.' },
+  basic: {
+    label: 'Service account',
+    about: 'All users share this account, so Deputy judges the user.',
+  },
+  headers: {
+    label: 'Identity headers',
+    about: 'Deputy names the user in headers, which the server trusts.',
+  },
+  none: { label: 'No credential', about: 'The server asks for none, so Deputy judges the user.' },
+};
+
+const ID_JAG: Record<string, Leg | undefined> = {
+  id_jag: {
+    label: 'ID-JAG grant',
+    about:
+      'A signed statement of who the user is and which agent may ask. It is addressed to this server’s own authorization server, and opens nothing itself.',
+  },
+  access_token: {
+    label: 'Access token',
+    about:
+      'This server’s own authorization server checked the grant, applied its own policy, and issued the token.',
+  },
+};
+
+/** The legs that a token event reports, in order. One that was refused has none. */
+export function legsOf(token: TokenEvent): Leg[] {
+  const known = (name: string) =>
+    token.method === 'id_jag' ? ID_JAG[name] : METHODS[token.method];
+  const issued = token.outcome === 'granted' || token.outcome === 'partial';
+  const only = issued ? [{ name: 'access_token', claims: token.claims }] : [];
+  const hops = token.hops?.length ? token.hops : only;
+  return hops.map(({ name, claims }, i) => {
+    const { label, about } = known(name) ?? { label: name, about: '' };
+    return {
+      label: hops.length > 1 ? `Leg ${i + 1}: ${label}` : label,
+      about,
+      claims: claims ?? undefined,
+    };
+  });
+}

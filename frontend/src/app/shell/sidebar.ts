@@ -1,0 +1,45 @@
+import { ChangeDetectionStrategy, Component, inject, input } from '@angular/core';
+import { MatIconButton } from '@angular/material/button';
+import { MatMenu, MatMenuItem, MatMenuTrigger } from '@angular/material/menu';
+import { IsActiveMatchOptions, RouterLink, RouterLinkActive } from '@angular/router';
+import { Account } from '../accounts/account';
+import { AccountMenu } from '../accounts/account-menu';
+import { ConversationList } from '../conversations/conversation-list';
+import { Icon } from '../design/icon';
+import { Theme, THEMES } from './theme';
+
+@Component({
+  selector: 'dp-sidebar',
+  imports: [
+    AccountMenu,
+    ConversationList,
+    Icon,
+    MatIconButton,
+    MatMenu,
+    MatMenuItem,
+    MatMenuTrigger,
+    RouterLink,
+    RouterLinkActive,
+  ],
+  templateUrl: './sidebar.html',
+  styleUrl: './sidebar.scss',
+  changeDetection: ChangeDetectionStrategy.OnPush,
+})
+export class Sidebar {
+  readonly account = input.required<Account>();
+
+  protected readonly theme = inject(Theme);
+  protected readonly themes = THEMES;
+  protected readonly pages = [
+    { path: '/', label: 'New conversation', icon: 'new' },
+    { path: '/compare', label: 'Compare', icon: 'compare' },
+    { path: '/access', label: 'Access', icon: 'access' },
+    { path: '/audit', label: 'Audit', icon: 'audit' },
+  ] as const;
+  protected readonly samePath: IsActiveMatchOptions = {
+    paths: 'exact',
+    queryParams: 'ignored',
+    matrixParams: 'ignored',
+    fragment: 'ignored',
+  };
+}

@@ -1,0 +1,168 @@
+import {
+  ApprovalEvent,
+  Message,
+  RouteEvent,
+  TokenEvent,
+  ToolCallEvent,
+  ToolResultEvent,
+  TurnEvent,
+  TurnStatus,
+} from '../api/events';
+import { StoredTurn } from '../api/resources';
+
+export interface Call {
+  kind: 'call';
+  id: string;
+  server: string;
+  tool: string;
+  arguments: unknown;
+  write: boolean;
+  approval?: ApprovalEvent;
+  result?: ToolResultEvent;
+}
+
+/** One thing to show in an answer. */
+export type Part =
+  | Call
+  | { kind: 'text' | 'reasoning' | 'error'; text: string }
+  | { kind: 'notice'; text: string; server?: string }
+  | { kind: 'refusal'; token: TokenEvent };
+
+/** What a turn's events add up to. It is never changed, only replaced. */
+export interface Turn {
+  /** Empty until the API has started the turn. */
+  id: string;
+  conversationId: string;
+  prompt: string;
+  user: string;
+  status: TurnStatus;
+  route?: RouteEvent;
+  tokens: readonly TokenEvent[];
+  parts: readonly Part[];
+  modelTokens: number;
+}
+
+export function newTurn(prompt: string): Turn {
+  return {
+    id: '',
+    conversationId: '',
+    prompt,
+    user: '',
+    status: 'running',
+    tokens: [],
+    parts: [],
+    modelTokens: 0,
+  };
+}
+
+/** A turn that is still running starts empty, since its stream is replayed from the start. */
+export function restore(stored: StoredTurn): Turn {
+  const start = { ...newTurn(promptOf(stored.messages)), id: stored.id };
+  if (stored.status === 'running') return start;
+  return { ...(stored.events ?? []).reduce(apply, start), status: stored.status };
+}
+
+/** Parts that an event leaves alone keep their identity, so they are not drawn again. */
+export function apply(turn: Turn, event: TurnEvent): Turn {
+  switch (event.type) {
+    case 'start':
+      return {
+        ...turn,
+        id: event.turn_id,
+        conversationId: event.conversation_id,
+        user: event.user,
+      };
+    case 'route':
+      return { ...turn, route: event };
+    case 'token':
+      return withToken(turn, event);
+    case 'tool_call':
+    case 'approval':
+      return withCall(turn, event);
+    case 'tool_result':
+      return changeCall(turn, event.call_id, { result: event }) ?? turn;
+    case 'reasoning':
+      return withText(turn, 'reasoning', event.text);
+    case 'text':
+      return withText(turn, 'text', event.content);
+    case 'notice':
+      return withNotice(turn, event.message, event.server);
+    case 'error':
+      return withPart(turn, { kind: 'error', text: event.message });
+    case 'done':
+      return {
+        ...turn,
+        status: event.status,
+        modelTokens: event.usage?.total_tokens ?? turn.modelTokens,
+      };
+    default:
+      return turn; // an event of a newer server
+  }
+}
+
+export const callsOf = (turn: Turn): Call[] => turn.parts.filter((part) => part.kind === 'call');
+
+export const answerOf = (turn: Turn): string =>
+  turn.parts.flatMap((part) => (part.kind === 'text' ? [part.text.trim()] : [])).join('\n\n');
+
+/** The state of a call, as design/mark.ts names states. */
+export function stateOf(call: Call, status: TurnStatus): string {
+  if (call.result) return call.result.status;
+  if (status === 'awaiting_approval') return call.approval ? 'waiting' : 'uncalled';
+  return status === 'running' ? 'running' : 'unfinished';
+}
+
+export const refusedScopes = (token: TokenEvent): string[] =>
+  token.requested.filter((scope) => !token.granted.includes(scope));
+
+const promptOf = (messages: Message[]) => messages.at(-1)?.content ?? '';
+
+const withPart = (turn: Turn, part: Part): Turn => ({ ...turn, parts: [...turn.parts, part] });
+
+function withText(turn: Turn, kind: 'text' | 'reasoning', text: string): Turn {
+  const last = turn.parts.at(-1);
+  if (last?.kind !== kind) return withPart(turn, { kind, text });
+  return { ...turn, parts: turn.parts.with(-1, { kind, text: last.text + text }) };
+}
+
+function withNotice(turn: Turn, text: string, server?: string): Turn {
+  const repeated = turn.parts.some((part) => part.kind === 'notice' && part.text === text);
+  return repeated ? turn : withPart(turn, { kind: 'notice', text, server });
+}
+
+/** A turn that resumes after an approval reports its tokens again; repeats are dropped. */
+function withToken(turn: Turn, token: TokenEvent): Turn {
+  const key = (t: TokenEvent) => JSON.stringify([t.server, t.call_id ?? '', t.outcome, t.granted]);
+  if (turn.tokens.some((other) => key(other) === key(token))) return turn;
+  const next = { ...turn, tokens: [...turn.tokens, token] };
+  // The refusal of one call's token is told by that call's result.
+  return token.outcome === 'granted' || token.call_id
+    ? next
+    : withPart(next, { kind: 'refusal', token });
+}
+
+function withCall(turn: Turn, event: ToolCallEvent | ApprovalEvent): Turn {
+  const { call_id: id, server, tool } = event;
+  const change: Partial<Call> =
+    event.type === 'approval' ? { approval: event } : { write: event.write ?? false };
+  return (
+    changeCall(turn, id, change) ??
+    withPart(turn, {
+      kind: 'call',
+      id,
+      server,
+      tool,
+      arguments: event.arguments,
+      write: false,
+      ...change,
+    })
+  );
+}
+
+/** Models reuse ids from step to step, so only a call without a result can be meant. */
+function changeCall(turn: Turn, id: string, change: Partial<Call>): Turn | undefined {
+  const call = callsOf(turn).find((other) => other.id === id && !other.result);
+  return (
+    call && { ...turn, parts: turn.parts.with(turn.parts.indexOf(call), { ...call, ...change }) }
+  );
+}
