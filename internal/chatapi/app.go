@@ -51,7 +51,7 @@ type App struct {
 // or server, so any of those may start later.
 func New(ctx context.Context, cfg config.Config) (*App, error) {
 	a := &App{config: cfg}
-	for _, step := range []func(context.Context) error{a.openStores, a.startTelemetry, a.openGuard, a.startTurns, a.buildRoutes} {
+	for _, step := range []func(context.Context) error{a.openStores, a.startTelemetry, a.openGuard, a.startTurns, a.buildRoutes, a.addGateway} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
 		}

@@ -88,15 +88,15 @@ func (q *request) refusal(a *access, tool orchestrator.Tool) *apierr.Error {
 
 // call runs send, which makes one call of tool, if the caller may and the audit
 // log can tell of it. The error says why send was not run.
-func (q *request) call(a *access, tool orchestrator.Tool, send func() orchestrator.Result) error {
+func (q *request) call(ctx context.Context, a *access, tool orchestrator.Tool, send func(context.Context) orchestrator.Result) error {
 	if refusal := q.refusal(a, tool); refusal != nil {
 		q.withhold(tool, orchestrator.CallDenied, refusal.Message)
 		return refusal
 	}
 	sent := false
-	result := q.guard.Audited(q.r.Context(), a.Grant, tool, "", func(context.Context) orchestrator.Result {
+	result := q.guard.Audited(ctx, a.Grant, tool, "", func(ctx context.Context) orchestrator.Result {
 		sent = true
-		return send()
+		return send(ctx)
 	})
 	if !sent {
 		return apierr.New(apierr.Unavailable, "%s", result.Reason)

@@ -91,7 +91,7 @@ func (p *passage) proxyCall(ctx context.Context) (err error) {
 		}
 	}
 	p.watched, p.forwarded.Write = true, !tool.ReadOnly
-	if refusal := p.call(p.access, tool, func() orchestrator.Result {
+	if refusal := p.call(ctx, p.access, tool, func(ctx context.Context) orchestrator.Result {
 		err = p.forward(ctx)
 		return p.result(err)
 	}); refusal != nil {

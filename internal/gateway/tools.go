@@ -111,7 +111,7 @@ func (q *request) callTool(ctx context.Context) (result, error) {
 	}
 
 	var outcome orchestrator.Result
-	refusal := q.call(a, tool, func() orchestrator.Result {
+	refusal := q.call(ctx, a, tool, func(ctx context.Context) orchestrator.Result {
 		outcome, err = q.client.Try(ctx, a.Grant, tool, q.message.Params["arguments"])
 		return outcome
 	})
