@@ -11,6 +11,8 @@ type commands struct {
 	Login      loginCommand      `cmd:"" help:"Sign in through a browser, for deputy chat."`
 	Token      tokenCommand      `cmd:"" help:"Print a demo account's access token."`
 	Authserver authserverCommand `cmd:"" help:"Run the authorization server, with logins at GitHub or an OpenID provider."`
+	Audit      auditCommand      `cmd:"" help:"Verify or export the audit log."`
+	Copy       copyCommand       `cmd:"" help:"Copy a SQLite installation into PostgreSQL."`
 }
 
 func main() {

@@ -15,6 +15,11 @@ const (
 	selectAll  = selectRows + " ORDER BY seq"
 )
 
+// Exists reports whether db has an audit log.
+func Exists(ctx context.Context, db *sqldb.DB) (bool, error) {
+	return db.HasTable(ctx, "audit_records")
+}
+
 // scan yields the rows of one query, and so of one snapshot.
 func scan(ctx context.Context, db *sqldb.DB, query string, args ...any) iter.Seq2[*row, error] {
 	return func(yield func(*row, error) bool) {

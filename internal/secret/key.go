@@ -9,6 +9,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
+	"strings"
 
 	"example.com/deputy/identity"
 )
@@ -27,8 +28,8 @@ type Key struct {
 func New(current identity.Secret, previous ...identity.Secret) *Key {
 	all := []identity.Secret{current}
 	for _, p := range previous {
-		if p != "" { // As from an unset variable.
-			all = append(all, p)
+		if text := strings.TrimSpace(p.Reveal()); text != "" { // An unset variable gives "".
+			all = append(all, identity.Secret(text))
 		}
 	}
 	return &Key{func() []identity.Secret { return all }}

@@ -86,9 +86,10 @@ func (m *Manager) authorizationQuery(query url.Values, state string, a attempt) 
 	return query.Encode()
 }
 
-// withResource names the API in form, if its audience is a URI (RFC 8707).
+// withResource names the API in form, if its audience is a web address (RFC
+// 8707). Providers with other audiences, such as Entra, go by scopes.
 func (m *Manager) withResource(form url.Values) url.Values {
-	if audience, err := url.Parse(m.config.Audience); err == nil && audience.IsAbs() && !m.config.OmitResource {
+	if audience, err := url.Parse(m.config.Audience); err == nil && strings.HasPrefix(audience.Scheme, "http") && !m.config.OmitResource {
 		form.Set("resource", m.config.Audience)
 	}
 	return form

@@ -11,7 +11,7 @@ type Settings struct {
 	Lifetime     time.Duration     `yaml:"lifetime" default:"30d" help:"How long a browser session can last, however much it is used."`
 	IdleTimeout  time.Duration     `yaml:"idle_timeout" default:"7d" help:"How long a session lasts without use. 0 leaves only the lifetime."`
 	Parameters   map[string]string `yaml:"parameters" help:"More parameters for the sign-in request, such as Auth0's audience."`
-	OmitResource bool              `yaml:"omit_resource" help:"Do not name identity.audience in a resource parameter (RFC 8707), for a provider that refuses one."`
+	OmitResource bool              `yaml:"omit_resource" help:"Do not name identity.audience in a resource parameter (RFC 8707), for a provider that refuses one. Only an http or https audience is ever named."`
 }
 
 // Validate implements the settings loader's check.

@@ -22,6 +22,7 @@ var (
 // PostgreSQL's manual, appendix A.
 const (
 	pgUniqueViolation = "23505"
+	pgDuplicateTable  = "42P07"
 	pgDiskFull        = "53100"
 )
 

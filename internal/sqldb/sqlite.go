@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/mattn/go-sqlite3"
 )
 
 const (
@@ -86,4 +88,24 @@ func sqlitePool(path, options string, connections int) (*sql.DB, error) {
 	pool.SetMaxOpenConns(connections)
 	pool.SetMaxIdleConns(connections)
 	return pool, nil
+}
+
+// holdSQLite opens a file that nobody else has open, and keeps them out. In WAL
+// mode even an idle connection holds a shared lock, so a service is noticed.
+func holdSQLite(ctx context.Context, path string) (*sql.DB, error) {
+	if _, err := os.Stat(path); err != nil {
+		return nil, err
+	}
+	pool, err := sqlitePool(path, "mode=rw&_busy_timeout=200&_locking_mode=EXCLUSIVE", 1)
+	if err != nil {
+		return nil, err
+	}
+	if _, err = pool.ExecContext(ctx, "BEGIN EXCLUSIVE; COMMIT"); err == nil {
+		return pool, nil
+	}
+	pool.Close()
+	if e, ok := errors.AsType[sqlite3.Error](err); ok && e.Code == sqlite3.ErrBusy {
+		return nil, errors.New("it is in use; stop its service first")
+	}
+	return nil, err
 }
