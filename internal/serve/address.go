@@ -17,8 +17,7 @@ import (
 func Listen(service, address string) (net.Listener, error) {
 	listener, err := net.Listen("tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) {
-		_, port, _ := net.SplitHostPort(address)
-		return nil, fmt.Errorf("%s cannot listen on %s: port %s is already in use", service, address, port)
+		return nil, fmt.Errorf("%s cannot listen on %s: %w", service, address, syscall.EADDRINUSE)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot listen on %s: %w", service, address, err)

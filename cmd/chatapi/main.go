@@ -1,0 +1,58 @@
+// Command chatapi serves the chat API, the MCP gateway and the UI.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+
+	"example.com/deputy/demo"
+	"example.com/deputy/internal/chatapi"
+	"example.com/deputy/internal/cli"
+	"example.com/deputy/internal/config"
+	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/settings"
+)
+
+const defaultSettings = "helpdesk/chatapi.yaml"
+
+type command struct {
+	Config string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The settings. With no file, those of the helpdesk scenario."`
+}
+
+func (c *command) Run(ctx context.Context) error {
+	cfg, err := c.load()
+	if err != nil {
+		return cli.Usage(err)
+	}
+	listener, err := serve.Listen("chatapi", cfg.Listen)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+
+	app, err := chatapi.New(ctx, cfg)
+	if err != nil {
+		return err
+	}
+	slog.Info("serving", "address", listener.Addr(), "url", cfg.PublicURL, "model", cmp.Or(cfg.Model.Name, "the offline planner (rules, not a language model)"))
+	return errors.Join(serve.Run(ctx, listener, app, cfg.Serve), app.Close())
+}
+
+func (c *command) load() (_ config.Config, err error) {
+	source := settings.Source{Name: defaultSettings}
+	if c.Config == "" {
+		source.Data, err = demo.Files.ReadFile(defaultSettings)
+	} else {
+		source, err = settings.ReadFile(c.Config)
+	}
+	if err != nil {
+		return config.Config{}, err
+	}
+	return config.Load(source)
+}
+
+func main() {
+	cli.Main("chatapi", "Deputy's chat API, MCP gateway and UI.", &command{})
+}

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"example.com/deputy/internal/cli"
+	"example.com/deputy/internal/launcher"
+)
+
+type initCommand struct {
+	Scenario string `arg:"" optional:"" default:"helpdesk" help:"helpdesk, wholesale or thirdparty."`
+	Dir      string `default:"." placeholder:"DIR" help:"Where to write the files (default: here)."`
+}
+
+func (c *initCommand) Run() error {
+	chat, provider := filepath.Join(c.Dir, "chatapi.yaml"), filepath.Join(c.Dir, "idp.yaml")
+	files := map[string][]byte{}
+	for _, path := range []string{chat, provider} {
+		source, err := launcher.File(c.Scenario, filepath.Base(path), 0)
+		if err != nil {
+			return cli.Usage(err)
+		}
+		if _, err := os.Lstat(path); err == nil {
+			return fmt.Errorf("%s exists, so nothing was written; move it, or choose another --dir", path)
+		}
+		files[path] = source.Data
+	}
+
+	if err := os.MkdirAll(c.Dir, 0o750); err != nil {
+		return err
+	}
+	for path, data := range files {
+		if err := os.WriteFile(path, data, 0o600); err != nil {
+			return err
+		}
+	}
+	fmt.Printf("Wrote %[1]s and %[2]s. Edit them, then run:\n\n  %[3]s demo %[4]s --config %[1]s --idp-config %[2]s\n", chat, provider, ownName(), c.Scenario)
+	return nil
+}
