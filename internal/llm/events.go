@@ -55,7 +55,18 @@ func newEvents(resp *http.Response, watchdog *watchdog) *events {
 	}
 	e.lines = bufio.NewScanner(watched{resp.Body, watchdog})
 	e.lines.Buffer(make([]byte, 2048), maxEvent)
+	e.lines.Split(scanLine)
 	return e
+}
+
+// scanLine is [bufio.ScanLines], but a lone CR ends a line too, as it does in
+// the standard for server-sent events.
+func scanLine(data []byte, atEOF bool) (int, []byte, error) {
+	line, _, _ := bytes.Cut(data, []byte("\n"))
+	if i := bytes.IndexByte(line, '\r'); i >= 0 && i < len(line)-1 {
+		return i + 1, line[:i], nil
+	}
+	return bufio.ScanLines(data, atEOF)
 }
 
 // close reads a finished body to its end, which frees the connection.
@@ -65,7 +76,6 @@ func (e *events) close() {
 		for e.lines.Scan() { //nolint:revive // Reading is all that there is to do.
 		}
 	}
-	e.watchdog.stop()
 	e.body.Close()
 }
 

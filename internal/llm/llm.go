@@ -103,11 +103,7 @@ func (c *Client) Stream(ctx context.Context, prompt orchestrator.Prompt) iter.Se
 // name in Tool.
 func (c *Client) complete(ctx context.Context, r *request, known *atomic.Uint32) iter.Seq2[orchestrator.Chunk, error] {
 	return func(yield func(orchestrator.Chunk, error) bool) {
-		events, err := c.open(ctx, r, known)
-		if err == nil {
-			defer events.close()
-			err = readReply(events, func(chunk orchestrator.Chunk) bool { return yield(chunk, nil) })
-		}
+		err := c.persist(ctx, r, known, func(chunk orchestrator.Chunk) bool { return yield(chunk, nil) })
 		switch {
 		case err == nil:
 		case ctx.Err() != nil:

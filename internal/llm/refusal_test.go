@@ -137,6 +137,21 @@ func TestAnOverflowDropsOldTurns(t *testing.T) {
 	}
 }
 
+func TestARefusalInsideTheStreamIsMendedOnlyBeforeOutput(t *testing.T) {
+	for _, refusal := range []string{`{"error":{"code":503,"message":"Busy."}}`, errorBody("It exceeds the available context size.")} {
+		for before, attempts := range map[string]int{delta(`"role":"assistant"`): 2, say("Hi"): 1} {
+			replies := []string{before + "data: " + refusal, hi}
+			p := newProvider(t, "", func(body gjson.Result) *http.Response {
+				defer func() { replies = replies[1:] }()
+				return streaming(replies[0])(body)
+			})
+			if got := p.ask(t, longConversation(5)...); got.Text != "Hi" || len(p.bodies) != attempts || (got.failure.Code == "") != (attempts == 2) {
+				t.Errorf("%s: %+v after %d attempts", refusal, got, len(p.bodies))
+			}
+		}
+	}
+}
+
 func TestOneBadToolDoesNotFailTheOthers(t *testing.T) {
 	for _, message := range []string{
 		"Invalid schema for function 's__b': odd.",

@@ -61,6 +61,8 @@ var replies = []struct {
 	{name: "no choices, and pings", body: "data: {\"choices\":[],\"prompt_filter_results\":[]}\n\n" + strings.Repeat(": ping\n\n", 500) + "data: ping\n\ndata:\n\nevent: ping\ndata: {\"type\":\"ping\"}\n\n" + hi, text: "Hi"},
 	{name: "no last newline", body: `data:{"error":null,"choices":[{"delta":{"content":"Hi"},"finish_reason":"stop"}]}`, text: "Hi"},
 	{name: "BOM, CRLF and no blank lines", body: "\uFEFF" + strings.ReplaceAll(hi, "\n\n", "\r\n"), text: "Hi"},
+	{name: "CR alone", body: strings.ReplaceAll(hi, "\n", "\r"), text: "Hi"},
+	{name: "leading space", body: say(" ") + say(" a") + finish("stop"), text: "  a"},
 	{name: "data on several lines", body: "id: 1\ndata: {\"choices\":\ndata: [{\"delta\":{\"content\":\"Oh \"}}]}\n\n" + hi, text: "Oh Hi"},
 	{name: "DONE with no finish reason", body: say("Hi") + "data: [DONE]", text: "Hi"},
 	{name: "a long event", body: say(strings.Repeat("é", 100_000)) + finish("stop"), text: strings.Repeat("é", 100_000)},
@@ -179,6 +181,7 @@ func TestTheFrameIsLearned(t *testing.T) {
 	var got []event
 	_, watchdog := watch(t.Context(), 0)
 	events := newEvents(streaming(say("a")+say("a")+say("b\n"))(gjson.Result{}), watchdog) //nolint:bodyclose // close does.
+	defer watchdog.stop()
 	defer events.close()
 	_ = readReply(events, func(orchestrator.Chunk) bool { return false })
 	for event, err := events.next(); err == nil; event, err = events.next() {

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/sashabaranov/go-openai"
+
+	"example.com/deputy/orchestrator"
 )
 
 const (
@@ -22,15 +24,20 @@ const (
 	maxMends = 16
 )
 
-// open sends r until the provider begins a reply. It waits out a busy provider
-// and mends what is refused; once that works, the quirks go into known.
-func (c *Client) open(ctx context.Context, r *request, known *atomic.Uint32) (*events, error) {
+// persist sends r until the provider has output for emit. It waits out a busy
+// provider and mends what is refused, whether by an HTTP status or inside the
+// stream; once that works, the quirks go into known.
+func (c *Client) persist(ctx context.Context, r *request, known *atomic.Uint32, emit func(orchestrator.Chunk) bool) error {
 	r.quirks = quirks(known.Load())
 	for retries, mends := 0, 0; ; {
-		events, err := c.send(ctx, r)
-		if err == nil {
+		begun := false
+		err := c.attempt(ctx, r, func(chunk orchestrator.Chunk) bool {
+			begun = true
+			return emit(chunk)
+		})
+		if begun || err == nil {
 			known.Or(uint32(r.quirks))
-			return events, nil
+			return err
 		}
 		refused, _ := errors.AsType[*refusal](err)
 		if refused != nil && mends < maxMends && c.mend(r, refused) {
@@ -43,10 +50,10 @@ func (c *Client) open(ctx context.Context, r *request, known *atomic.Uint32) (*e
 			wait = refused.retryAfter
 		}
 		if retries++; retries > c.settings.MaxRetries || wait > longestWait || !passing(err) {
-			return nil, err
+			return err
 		}
 		if err := c.sleep(ctx, wait); err != nil {
-			return nil, err
+			return err
 		}
 	}
 }
@@ -69,20 +76,22 @@ func sleep(ctx context.Context, d time.Duration) error {
 	}
 }
 
-// send makes one attempt.
-func (c *Client) send(ctx context.Context, r *request) (*events, error) {
+// attempt sends r once, and reads the reply.
+func (c *Client) attempt(ctx context.Context, r *request, emit func(orchestrator.Chunk) bool) error {
 	body, err := c.encode(r)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	ctx, watchdog := watch(ctx, c.settings.Timeout)
+	defer watchdog.stop()
 	config, adapter := c.endpoint.config, &adapter{client: c, body: body, streamed: r.streamed}
 	config.HTTPClient = adapter
 	if _, err := openai.NewClientWithConfig(config).CreateChatCompletionStream(ctx, openai.ChatCompletionRequest{Model: r.model}); err != nil {
-		defer watchdog.stop()
-		return nil, watchdog.blame(err)
+		return watchdog.blame(err)
 	}
-	return newEvents(adapter.reply, watchdog), nil
+	events := newEvents(adapter.reply, watchdog)
+	defer events.close()
+	return readReply(events, emit)
 }
 
 // adapter stands between go-openai and the network for one request. The

@@ -8,10 +8,13 @@ import (
 // thinkTags enclose the reasoning of models that write it into their text.
 var thinkTags = []string{"<think>", "<thinking>", "<thought>"}
 
+// maxHeld bounds the white space that may come before a tag.
+const maxHeld = 64
+
 // thinkSplitter parts such reasoning from the answer, wherever the pieces are
 // cut. A tag counts only at the start, so an answer may speak of one.
 type thinkSplitter struct {
-	answering bool
+	thought, answering bool
 	// closing is the tag that ends the reasoning now being read.
 	closing string
 	// held may be the beginning of a tag.
@@ -47,13 +50,16 @@ func (t *thinkSplitter) split(piece string) (text, reasoning string) {
 
 // begin decides whether text opens reasoning or the answer, or else holds it.
 func (t *thinkSplitter) begin(text string) (rest string, decided bool) {
-	text = strings.TrimLeftFunc(text, unicode.IsSpace)
+	trimmed := strings.TrimLeftFunc(text, unicode.IsSpace)
+	if t.thought {
+		text = trimmed // The space only set the answer apart from the reasoning.
+	}
 	for _, tag := range thinkTags {
-		if rest, opens := strings.CutPrefix(text, tag); opens {
-			t.closing = "</" + tag[1:]
+		if rest, opens := strings.CutPrefix(trimmed, tag); opens {
+			t.thought, t.closing = true, "</"+tag[1:]
 			return rest, true
 		}
-		if strings.HasPrefix(tag, text) {
+		if strings.HasPrefix(tag, trimmed) && len(text) <= maxHeld {
 			t.held = text
 			return "", false
 		}
@@ -67,5 +73,5 @@ func (t *thinkSplitter) flush() (text, reasoning string) {
 	if t.closing != "" {
 		return "", t.held
 	}
-	return t.held, ""
+	return strings.TrimRightFunc(t.held, unicode.IsSpace), ""
 }

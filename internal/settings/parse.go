@@ -21,6 +21,8 @@ var (
 	unhideBraces = strings.NewReplacer("$\uE000", "${", "\uE001", "}")
 )
 
+var curlyQuoted = regexp.MustCompile(`^[“‘„][^“”]*[”’“]$`)
+
 func hideBraces(text string) string { return braces.ReplaceAllString(text, "$$\uE000${1}\uE001") }
 
 // parser turns one source into nodes.
@@ -43,12 +45,10 @@ func parse(source Source, layer int) (*node, error) {
 		open:     map[*yaml.Node]bool{},
 	}
 	for i, line := range p.lines {
-		// YAML refuses a tab even on a line that says nothing.
-		if rest := strings.TrimSpace(line); rest == "" {
-			p.lines[i] = ""
-		} else if strings.HasPrefix(line, "\t") && rest[0] == '#' {
-			p.lines[i] = rest
+		if strings.HasPrefix(line, "```") {
+			return nil, p.at(i+1).errorf("", "this line is a Markdown code fence; remove it")
 		}
+		p.lines[i] = tidy(line)
 	}
 	return p.document(hideBraces(strings.Join(p.lines, "\n")))
 }
@@ -123,6 +123,9 @@ func (p *parser) convert(from *yaml.Node) (*node, error) {
 		return n, nil
 	}
 	n.kind, n.text, n.quoted = scalarNode, unhideBraces.Replace(from.Value), from.Style != 0
+	if !n.quoted && curlyQuoted.MatchString(n.text) {
+		return nil, n.errorf("", "this value is in curly quotes, which YAML would keep; use straight ones")
+	}
 	if from.ShortTag() == "!!null" {
 		n.kind = nullNode
 		if from.Anchor != "" {
@@ -149,6 +152,9 @@ func (p *parser) convertEntries(n *node, pairs []*yaml.Node) error {
 		switch {
 		case key.Kind != yaml.ScalarNode:
 			return child.errorf("", "a key must be plain text; if this is a value, put it in single quotes")
+		case child.kind == nullNode && p.lacksColon(key):
+			// As in {secret: a,b}, where the key would be a part of the secret.
+			return child.errorf("", "inside {...} a comma ends a value, and each key needs a colon; if this is one value, put it in single quotes")
 		case key.ShortTag() == "!!merge" && child.kind == mapNode:
 			merged = append(merged, child)
 		case key.ShortTag() == "!!merge" && child.kind == listNode:
@@ -172,4 +178,9 @@ func (p *parser) convertEntries(n *node, pairs []*yaml.Node) error {
 		}
 	}
 	return nil
+}
+
+func (p *parser) lacksColon(key *yaml.Node) bool {
+	line, text := strings.ReplaceAll(p.line(key.Line), " :", ":"), unhideBraces.Replace(key.Value)
+	return key.Style == 0 && !strings.Contains(text, ":") && !strings.Contains(line, text+":")
 }

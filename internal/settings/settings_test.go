@@ -78,6 +78,7 @@ func TestValues(t *testing.T) {
 		{[]string{"secret: x${WORD}y$${WORD}"}, func(s *sample) { s.Secret = "xa #b: ${c}y${WORD}" }},
 		{[]string{"{name: ${EMPTY:-http://h:1/}, users: [${UNSET:-bob}]}"}, func(s *sample) { s.Name, s.Users = "http://h:1/", []string{"bob"} }},
 		{[]string{"count: ${UNSET:-}\nratio: ${EMPTY}\nmode: ${EMPTY} # ${UNSET}"}, func(*sample) {}},
+		{[]string{"name:\u00a0a\u00a0b\u00a0\nusers:\n\u00a0\u00a0-\u00a0bob"}, func(s *sample) { s.Name, s.Users = "a\u00a0b", []string{"bob"} }},
 		{[]string{"users: bob"}, func(s *sample) { s.Users = []string{"bob"} }},
 		{[]string{"users:\n# - bob"}, func(s *sample) { s.Users = []string{} }},
 		{[]string{"users: ${EMPTY}"}, func(s *sample) { s.Users = []string{} }},
@@ -116,7 +117,10 @@ func TestErrorsGiveLineAndCauseButNoValue(t *testing.T) {
 		"servers: hunter2":                           "a.yaml:1: servers: expected keys",
 		"servers:\n\ta: {}":                          "a.yaml:2: this line is indented with a tab",
 		"servers:\n  a:\n    url: u\n\tb: {}":        "a.yaml:4: this line is indented with a tab",
-		"servers:\n\u00a0\u00a0a: {}":                "no-break space",
+		"servers:\n\u2003a: {}":                      "no-break space",
+		"```yaml\nname: a\n```":                      "a.yaml:1: this line is a Markdown code fence",
+		"users: [“*”]":                               "a.yaml:1: this value is in curly quotes",
+		"{secret: a,hunter2}":                        "a.yaml:1: inside {...} a comma ends a value",
 		"name: a\nname: b":                           `a.yaml:2: the key "name" is already set on line 1`,
 		"name: a\n---\nname: b":                      "a.yaml:3: a second document",
 		"name: a\nsecret: caf\xe9":                   "a.yaml:2: this line is not UTF-8",
@@ -125,7 +129,7 @@ func TestErrorsGiveLineAndCauseButNoValue(t *testing.T) {
 		"secret: &hunter2":                           "a.yaml:1: YAML reads a leading &",
 		"\nsecret: *hunter2":                         "a.yaml:2: YAML reads a leading *",
 		"secret: @hunter2":                           "a.yaml:1: a value cannot begin with this character",
-		"secret: {hunter2}":                          "a.yaml:1: secret: expected one value",
+		"secret: {hunter2}":                          "put it in single quotes",
 		"{secret:hunter2}":                           "with a space after the colon",
 		"name: a\nsecret:hunter2\ncount: 1":          `a.yaml:2: expected "key: value"`,
 		"secret: \"hunter2\nname: a\n":               "a.yaml:1: a quote that opens here is never closed",
@@ -209,4 +213,30 @@ func TestExportDotEnvLeavesTheEnvironmentAlone(t *testing.T) {
 	if err := ExportDotEnv(); err != nil || os.Getenv("KEPT") != "process" || os.Getenv("ADDED") != "file" {
 		t.Errorf("got %q, %q, %v", os.Getenv("KEPT"), os.Getenv("ADDED"), err)
 	}
+}
+
+// FuzzLoad checks that any file is read the same however it is saved, or else
+// refused by name.
+func FuzzLoad(f *testing.F) {
+	for _, seed := range []string{
+		"name: ${A:-b}\nwait: 1d\nusers: [a, 'b']\nextra: {a: [1, {b: ~}]}",
+		"servers:\n  a: &a {url: u}\n  b: {<<: *a, command: \"c\\n\"}\n",
+		"\xff\xfea\x00:\x00", "secret: |\n\tx\n---\n", "? [a]\n: !!str b",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got, err := load("servers: {a: {url: u}}", text)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "a.yaml:") && !strings.HasPrefix(err.Error(), "b.yaml:") {
+				t.Errorf("the error names no file: %v", err)
+			}
+			return
+		}
+		clean, _ := decodeText(Source{Data: []byte(text)})
+		saved, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("\r\n" + strings.ReplaceAll(clean, "\n", "\r\n"))
+		if again, err := load("servers: {a: {url: u}}", saved); err != nil || !reflect.DeepEqual(got, again) {
+			t.Errorf("read %+v, and from Windows %+v, %v", got, again, err)
+		}
+	})
 }

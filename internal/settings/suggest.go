@@ -25,9 +25,6 @@ func unknownKey(key string, fields []field) string {
 	if strings.ContainsAny(key, ":=") {
 		return message + `; write "key: value", with a space after the colon`
 	}
-	if strings.Contains(key, " ") {
-		message += `; if this is the rest of a value with a comma, ` + quoteIt
-	}
 	var keys []string
 	for _, f := range fields {
 		keys = append(keys, f.key)

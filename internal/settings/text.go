@@ -2,6 +2,7 @@ package settings
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -35,6 +36,19 @@ func decodeText(source Source) (string, error) {
 		}
 	}
 	return text, nil
+}
+
+// lineStart matches a line's indentation, dash and key, with the space after them.
+var lineStart = regexp.MustCompile(`^[\pZ-]*(?:[\w.-]+:\pZ+)?`)
+
+// tidy mends the white space that YAML would refuse or misread: the no-break
+// spaces of text copied from a web page, and tabs on a line that says nothing.
+func tidy(line string) string {
+	if rest := strings.TrimSpace(line); rest == "" || line[0] == '\t' && rest[0] == '#' {
+		return rest
+	}
+	start := lineStart.FindString(line)
+	return strings.ReplaceAll(start, "\u00a0", " ") + strings.TrimRight(line[len(start):], "\u00a0\u200b")
 }
 
 func isControl(r rune) bool { return r < ' ' && r != '\t' || r >= 0x7f && r <= 0x9f }
