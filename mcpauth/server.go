@@ -66,9 +66,8 @@ func (s *Server) MCP() *server.MCPServer { return s.mcp }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.guard.ServeHTTP(w, r) }
 
-// serveMessage judges a tool call before mcp-go sees it, because only here can
-// a refusal still be an HTTP 403. It goes by the body, which is what runs: the
-// Mcp-Name header need not agree with that on older protocol revisions.
+// serveMessage goes by the body, which is what runs: on older protocol revisions
+// the Mcp-Method and Mcp-Name headers need not agree with it.
 func (s *Server) serveMessage(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodPost {
 		w.Header().Set("Allow", http.MethodPost)
@@ -79,23 +78,33 @@ func (s *Server) serveMessage(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	if message.Method == string(mcp.MethodNotificationCancelled) {
+	c, _ := callerFrom(r.Context())
+	switch mcp.MCPMethod(message.Method) {
+	case mcp.MethodToolsCall:
+		c.tool, c.traceID = message.Tool, cmp.Or(traceIDIn(message), c.traceID)
+		s.serveCall(w, r.WithContext(c.into(r.Context())), c)
+	case mcp.MethodNotificationCancelled:
 		// Without sessions mcp-go would cancel any user's request with that id.
 		// A client cancels its own by closing the connection.
 		w.WriteHeader(http.StatusAccepted)
-		return
+	case mcp.MethodSubscriptionsListen:
+		// This stream has no end of its own, and must not outlast the token.
+		ctx, cancel := context.WithDeadline(r.Context(), c.user.Expiry)
+		defer cancel()
+		s.transport.ServeHTTP(w, r.WithContext(ctx))
+	default:
+		s.transport.ServeHTTP(w, r)
 	}
-	if message.Tool != "" {
-		c, _ := callerFrom(r.Context())
-		c.tool, c.traceID = message.Tool, cmp.Or(traceIDIn(message), c.traceID)
-		r = r.WithContext(c.into(r.Context()))
-		// mcp-go answers for a tool that does not exist, as the protocol asks.
-		if tool := s.mcp.GetTool(message.Tool); tool != nil {
-			if refused := authorize(tool.Tool, c.user); refused != nil {
-				Logger(r.Context()).Info("call refused", "reason", refused.body.Message)
-				s.guard.refuse(w, r, refused)
-				return
-			}
+}
+
+// serveCall judges a tool call before mcp-go sees it, because only here can a
+// refusal still be an HTTP 403. mcp-go answers for a tool that does not exist.
+func (s *Server) serveCall(w http.ResponseWriter, r *http.Request, c caller) {
+	if tool := s.mcp.GetTool(c.tool); tool != nil {
+		if refused := authorize(tool.Tool, c.user); refused != nil {
+			Logger(r.Context()).Info("call refused", "reason", refused.body.Message)
+			s.guard.refuse(w, r, refused)
+			return
 		}
 	}
 	s.transport.ServeHTTP(w, r)
@@ -140,7 +149,7 @@ func authorize(tool mcp.Tool, user identity.User) *refusal {
 }
 
 // guardTool judges a call again at the last moment. That covers the ways around
-// serveMessage: another transport on [Server.MCP], or a task or session tool.
+// serveCall: another transport on [Server.MCP], or a task or session tool.
 func (s *Server) guardTool(next server.ToolHandlerFunc) server.ToolHandlerFunc {
 	return func(ctx context.Context, request mcp.CallToolRequest) (result *mcp.CallToolResult, err error) {
 		user, verified := User(ctx)

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/deputy/identity"
 	"example.com/deputy/mcpauth"
@@ -88,6 +89,21 @@ func TestOneUserCannotCancelAnothersCall(t *testing.T) {
 	f.post(t, `{"jsonrpc":"2.0","method":"notifications/cancelled","params":{"requestId":1}}`, bearer(reader)).want(t, http.StatusAccepted)
 	close(release)
 	(<-result).Want(t, mcpauthtest.OK)
+}
+
+func TestSubscriptionEndsWithItsToken(t *testing.T) {
+	const listen = `{"jsonrpc":"2.0","id":1,"method":"subscriptions/listen","params":{"notifications":{"toolsListChanged":true},"_meta":{
+		"io.modelcontextprotocol/protocolVersion":"2026-07-28","io.modelcontextprotocol/clientCapabilities":{}}}}`
+	f := start(t)
+	// On a slow machine a short token may expire before it arrives.
+	for ttl := time.Second; ; ttl *= 2 {
+		got := f.post(t, listen, bearer(mcpauthtest.User{TTL: ttl}), "Accept: application/json, text/event-stream",
+			"Mcp-Protocol-Version: 2026-07-28", "Mcp-Method: subscriptions/listen")
+		if !strings.Contains(got.body, "token_expired") {
+			got.want(t, http.StatusOK)
+			return
+		}
+	}
 }
 
 func TestLogNamesUserAgentAndTrace(t *testing.T) {
