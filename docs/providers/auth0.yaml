@@ -13,6 +13,11 @@ identity:
     roles: https://deputy.example.com/roles
     organizations: org_id
 
+sessions:
+  # Auth0 names the API by audience. Without it, sign-in gives an opaque token.
+  omit_resource: true
+  parameters: {audience: "https://deputy.example.com/api"}
+
 model:
   base_url: ${OPENAI_BASE_URL:-}
   api_key: ${OPENAI_API_KEY:-}

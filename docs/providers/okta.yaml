@@ -11,6 +11,9 @@ identity:
   claims:
     roles: groups # add a groups claim to the access token
 
+sessions:
+  omit_resource: true # the authorization server decides the audience
+
 model:
   base_url: ${OPENAI_BASE_URL:-}
   api_key: ${OPENAI_API_KEY:-}

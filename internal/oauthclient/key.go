@@ -40,7 +40,7 @@ func (c *Client) Sign(typ string, claims map[string]any) (identity.Secret, error
 }
 
 // assertion authenticates one request (RFC 7523, section 2.2). Its audience is
-// the very URL that it is sent to, so no other server can use it.
+// the token endpoint's URL, which is what Okta and Entra ask for.
 func (c *Client) assertion(metadata Metadata) (identity.Secret, error) {
 	now := time.Now()
 	return c.Sign("JWT", map[string]any{
