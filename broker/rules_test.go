@@ -35,7 +35,8 @@ func sent(g broker.Grant, target string, header http.Header) (got http.Header) {
 		return httpmock.NewStringResponse(200, ""), nil
 	})
 	resp, err := g.Transport(base).RoundTrip(&http.Request{Method: http.MethodGet, URL: must(url.Parse(target)), Header: header})
-	must(resp, err).Body.Close()
+	must(0, err)
+	resp.Body.Close()
 	return got
 }
 

@@ -179,5 +179,6 @@ func (w *world) revoke(token string) {
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	req.SetBasicAuth("test_client", "test_secret")
 	resp, err := http.DefaultClient.Do(req)
-	must(resp, err).Body.Close()
+	must(0, err)
+	resp.Body.Close()
 }

@@ -158,7 +158,7 @@ func TestKeyFiles(t *testing.T) {
 			continue
 		}
 		token := must(must(client, err).Sign("JWT", map[string]any{"sub": "agent"}))
-		signed := must(jose.ParseSigned(token.Reveal(), []jose.SignatureAlgorithm{jose.SignatureAlgorithm(tt.alg)}))
+		signed := must(jose.ParseSignedCompact(token.Reveal(), []jose.SignatureAlgorithm{jose.SignatureAlgorithm(tt.alg)}))
 		if _, err := signed.Verify(tt.key.Public()); err != nil || signed.Signatures[0].Header.KeyID != tt.kid {
 			t.Errorf("%s: %v, header %+v", name, err, signed.Signatures[0].Header)
 		}
