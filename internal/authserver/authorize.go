@@ -8,9 +8,6 @@ import (
 	"github.com/gin-gonic/gin"
 )
 
-// maxEcho bounds what a sign-in stores for a client that has shown no credentials.
-const maxEcho = 4096
-
 // codeReturn says where a code goes, and what must be shown to redeem it.
 type codeReturn struct {
 	URI, State, Nonce     string
@@ -23,7 +20,7 @@ func (s *Server) authorize(c *gin.Context) (err error) {
 	if c.Request.Method == http.MethodPost {
 		params, err = readForm(c.Request)
 	} else {
-		err = checkSingle(params)
+		err = checkParams(params)
 	}
 	if err != nil {
 		return err
@@ -85,8 +82,6 @@ func checkAuthorization(cl *client, params url.Values) error {
 		return refuse("request_uri_not_supported", "request objects are not supported")
 	case params.Get("code_challenge_method") != "S256" || !codeChallenge.MatchString(params.Get("code_challenge")):
 		return refuse(invalidRequest, "PKCE is required: send a code_challenge with code_challenge_method S256")
-	case len(params.Get("state")+params.Get("nonce")+params.Get("scope")+params.Get("dpop_jkt")) > maxEcho:
-		return refuse(invalidRequest, "state, nonce and scope may have %d bytes in all", maxEcho)
 	}
 	return cl.checkGrant(grantCode)
 }

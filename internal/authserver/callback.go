@@ -29,9 +29,6 @@ func (s *Server) sendUpstream(c *gin.Context, f *flow, provider upstream.Provide
 
 func (s *Server) callback(c *gin.Context) error {
 	reply := c.Request.URL.Query()
-	if err := checkSingle(reply); err != nil {
-		return err
-	}
 	f, err := s.resume(c, stepUpstream, reply.Get("state"))
 	if err != nil {
 		return err

@@ -39,6 +39,7 @@ func (s *Server) sweep(ctx context.Context) error {
 	remove(`DELETE FROM oauth_families WHERE expires_at <= ?`, now.UnixMilli())
 	remove(`DELETE FROM oauth_revocations WHERE expires_at <= ?`, now.UnixMilli())
 	remove(`DELETE FROM oauth_clients WHERE used_at <= ?`, now.Add(-s.cfg.Lifetimes.UnusedClient).UnixMilli())
+	remove(`DELETE FROM oauth_families WHERE client_id LIKE ? AND client_id NOT IN (SELECT id FROM oauth_clients)`, registeredPrefix+"%")
 	for _, is := range s.issuers {
 		remove(`DELETE FROM oauth_keys WHERE issuer = ? AND serial <
 			(SELECT MAX(serial) FROM oauth_keys WHERE issuer = ? AND created_at <= ?)`,

@@ -47,7 +47,7 @@ func (m *clientMetadata) settle(defaultAuth string) error {
 	if len(m.GrantTypes) == 0 {
 		m.GrantTypes = []string{grantCode}
 	}
-	m.GrantTypes, m.RedirectURIs = intersect(union(nil, m.GrantTypes), userGrants), union(nil, m.RedirectURIs)
+	m.GrantTypes, m.RedirectURIs = intersect(userGrants, m.GrantTypes), append([]string{}, m.RedirectURIs...)
 	usesCode := slices.Contains(m.GrantTypes, grantCode)
 	switch {
 	case !usesCode && !slices.Contains(m.GrantTypes, grantDevice):
@@ -58,7 +58,7 @@ func (m *clientMetadata) settle(defaultAuth string) error {
 		return refuse(invalidMetadata, "token_endpoint_auth_method must be none, %s", strings.Join(authMethods, ", "))
 	case usesCode && len(m.RedirectURIs) == 0, len(m.RedirectURIs) > maxRedirectURIs:
 		return refuse(invalidRedirect, "redirect_uris must have from 1 to %d entries", maxRedirectURIs)
-	case len(m.Scope+m.ApplicationType+m.SoftwareID+m.SoftwareVersion+m.JWKSURI) > maxEcho:
+	case len(m.Scope+m.ApplicationType+m.SoftwareID+m.SoftwareVersion+m.JWKSURI) > maxValue:
 		return refuse(invalidMetadata, "the metadata is too long")
 	}
 	if m.ResponseTypes = []string{}; usesCode {

@@ -70,9 +70,6 @@ func (s *Server) readDeviceRequest(r *http.Request) (*flow, error) {
 	if err := cl.checkGrant(grantDevice); err != nil {
 		return nil, err
 	}
-	if len(form.Get("scope")) > maxEcho {
-		return nil, refuse(invalidScope, "scope may have %d bytes", maxEcho)
-	}
 	t, err := s.signInTarget(cl, form)
 	f := newFlow(cl, form)
 	f.aim(t)

@@ -60,6 +60,10 @@ func (k *keyring) published(ctx context.Context, maxAge time.Duration) ([]signin
 	defer k.mu.Unlock()
 	if len(k.keys) == 0 || k.now().Sub(k.loaded) >= maxAge {
 		if err := k.load(ctx); err != nil {
+			// Verifiers keep working through a short outage of the database.
+			if len(k.keys) > 0 && k.now().Sub(k.loaded) < keyRecheck {
+				return k.keys, nil
+			}
 			return nil, err
 		}
 	}

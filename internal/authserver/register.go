@@ -14,7 +14,7 @@ import (
 )
 
 // registeredPrefix starts the id of every client that registered itself.
-const registeredPrefix = "dcr_"
+const registeredPrefix = "dcr-"
 
 // registration is a row of oauth_clients.
 type registration struct {

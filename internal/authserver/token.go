@@ -3,7 +3,6 @@ package authserver
 import (
 	"context"
 	"errors"
-	"mime"
 	"net/http"
 	"net/url"
 
@@ -118,26 +117,3 @@ func (req *tokenRequest) checkBinding(r *resource) error {
 }
 
 func (req *tokenRequest) scopes() []string { return splitScopes(req.form.Get("scope")) }
-
-// readForm reads a POST's body. Its query is ignored, since URLs get logged.
-func readForm(r *http.Request) (url.Values, error) {
-	const formType = "application/x-www-form-urlencoded"
-	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != formType {
-		return nil, refuse(invalidRequest, "the body must be %s", formType)
-	}
-	if err := r.ParseForm(); err != nil {
-		return nil, refuse(invalidRequest, "the body is not a well-formed form of at most %d bytes", maxBody)
-	}
-	return r.PostForm, checkSingle(r.PostForm)
-}
-
-// checkSingle refuses a repeated parameter (RFC 6749, section 3.1), which two
-// readers could take two ways.
-func checkSingle(form url.Values) error {
-	for name, values := range form {
-		if len(values) > 1 && name != "resource" && name != "audience" {
-			return refuse(invalidRequest, "the parameter %s is repeated", name)
-		}
-	}
-	return nil
-}

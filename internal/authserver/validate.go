@@ -43,6 +43,9 @@ func (c Config) checkClient(id string) error {
 	if _, clash := c.Users[id]; clash {
 		return errors.New("a user has the same name, and tokens could not tell the two apart")
 	}
+	if strings.HasPrefix(id, registeredPrefix) {
+		return fmt.Errorf("ids that begin with %s are kept for clients that register themselves", registeredPrefix)
+	}
 	client := c.Clients[id]
 	for _, name := range slices.Concat(client.Resources, client.Serves, client.Service.OneToken) {
 		if _, ok := c.Resources[name]; !ok && name != everyone {
