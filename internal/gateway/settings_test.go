@@ -1,0 +1,24 @@
+package gateway_test
+
+import (
+	"strings"
+	"testing"
+
+	"example.com/deputy/internal/demotest"
+	"example.com/deputy/internal/launcher"
+	"example.com/deputy/internal/settings"
+)
+
+func TestSettingsThatCannotWorkAreRefused(t *testing.T) {
+	for overlay, want := range map[string]string{
+		`agents: {other: {client_ids: [cursor], servers: [org]}}`: "belongs to the agent cursor",
+		`agents: {cursor: {servers: [orgs]}}`:                     `no server named "orgs"`,
+		`agents: {cursor: {scopes: ["tickets:read"]}}`:            "is not mcp:read or mcp:write",
+		`gateway: {allowed_origins: [app.example.com]}`:           "a scheme and a host",
+	} {
+		_, err := launcher.Prepare(launcher.Options{Scenario: "helpdesk", Config: []settings.Source{demotest.YAML(overlay)}})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: error = %v", overlay, err)
+		}
+	}
+}
