@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"example.com/deputy/broker"
@@ -49,21 +50,11 @@ func (Server) Displaces(key, value string) []string {
 	return nil
 }
 
-// foreignKeys returns the keys of auth that belong to other methods. Only the
-// broker knows which they are, so it is asked to judge an Auth that has them all.
+// foreignKeys returns the keys of auth that belong to other methods.
 func foreignKeys(method string) (keys []string) {
-	var auth broker.Auth
-	for _, value := range reflect.ValueOf(&auth).Elem().Fields() {
-		switch value.Kind() {
-		case reflect.String:
-			value.SetString("set")
-		case reflect.Bool:
-			value.SetBool(true)
-		}
-	}
-	auth.Method = method
-	for line := range strings.Lines(fmt.Sprint(auth.Validate())) {
-		if key, _, foreign := strings.Cut(line, ": does not belong"); foreign {
+	own := append(broker.Auth{Method: method}.Keys(), "method")
+	for field := range reflect.TypeFor[broker.Auth]().Fields() {
+		if key := field.Tag.Get("yaml"); !slices.Contains(own, key) {
 			keys = append(keys, "auth."+key)
 		}
 	}
