@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/bounded"
 )
 
 const (
@@ -21,7 +22,7 @@ const (
 
 // cache holds the credentials of every server, under one bound.
 type cache struct {
-	entries *otter.Cache[cacheKey, cacheEntry]
+	entries bounded.Cache[cacheKey, cacheEntry]
 	now     func() time.Time
 }
 

@@ -17,7 +17,7 @@ func (s *survey) storage(ctx context.Context) []finding {
 	if s.cfg.Redis == "" {
 		return findings
 	}
-	store, err := live.OpenRedis(ctx, s.cfg.Redis)
+	store, err := live.Open(ctx, s.cfg.Redis)
 	if err != nil {
 		return append(findings, fail(err, "Check redis, and that it is running."))
 	}

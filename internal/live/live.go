@@ -49,11 +49,7 @@ func Open(ctx context.Context, url string) (Store, error) {
 	if url == "" {
 		return NewMemory(time.Now), nil
 	}
-	store, err := OpenRedis(ctx, url)
-	if err != nil {
-		return nil, err
-	}
-	return store, nil
+	return openRedis(ctx, url)
 }
 
 func atLeastATick(ttl time.Duration) time.Duration { return max(ttl, time.Millisecond) }

@@ -10,11 +10,11 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// Prefix starts every Redis key of Deputy's.
-const Prefix = "deputy:"
+// prefix starts every Redis key of Deputy's.
+const prefix = "deputy:"
 
-// Redis is the [Store] that replicas share. It needs Redis 6.2 or later.
-type Redis struct {
+// redisStore is the [Store] that replicas share. It needs Redis 6.2 or later.
+type redisStore struct {
 	client *redis.Client
 }
 
@@ -28,8 +28,8 @@ func (redisLogger) Printf(ctx context.Context, format string, args ...any) {
 	slog.DebugContext(ctx, "redis client", "remark", fmt.Sprintf(format, args...))
 }
 
-// OpenRedis connects to a redis:// or rediss:// URL.
-func OpenRedis(ctx context.Context, url string) (*Redis, error) {
+// openRedis connects to a redis:// or rediss:// URL.
+func openRedis(ctx context.Context, url string) (Store, error) {
 	options, err := redis.ParseURL(url)
 	if err != nil {
 		// The parser's message quotes the URL, which may hold a password.
@@ -37,7 +37,7 @@ func OpenRedis(ctx context.Context, url string) (*Redis, error) {
 	}
 	options.ContextTimeoutEnabled = true
 	options.DialerRetries = 1 // Commands are retried too; an outage should fail fast.
-	r := &Redis{redis.NewClient(options)}
+	r := &redisStore{redis.NewClient(options)}
 	if err := r.Ping(ctx); err != nil {
 		r.Close()
 		return nil, fmt.Errorf("redis at %s: %w", options.Addr, err)
@@ -45,28 +45,24 @@ func OpenRedis(ctx context.Context, url string) (*Redis, error) {
 	return r, nil
 }
 
-// Client returns the connection pool, for what [Store] does not cover. Start
-// keys with [Prefix].
-func (r *Redis) Client() *redis.Client { return r.client }
-
 // Put implements [Store].
-func (r *Redis) Put(ctx context.Context, key string, value []byte, ttl time.Duration) error {
-	return r.client.Set(ctx, Prefix+key, value, atLeastATick(ttl)).Err()
+func (r *redisStore) Put(ctx context.Context, key string, value []byte, ttl time.Duration) error {
+	return r.client.Set(ctx, prefix+key, value, atLeastATick(ttl)).Err()
 }
 
 // Add implements [Store].
-func (r *Redis) Add(ctx context.Context, key string, value []byte, ttl time.Duration) (bool, error) {
-	return r.client.SetNX(ctx, Prefix+key, value, atLeastATick(ttl)).Result()
+func (r *redisStore) Add(ctx context.Context, key string, value []byte, ttl time.Duration) (bool, error) {
+	return r.client.SetNX(ctx, prefix+key, value, atLeastATick(ttl)).Result()
 }
 
 // Get implements [Store].
-func (r *Redis) Get(ctx context.Context, key string) ([]byte, error) {
-	return found(r.client.Get(ctx, Prefix+key))
+func (r *redisStore) Get(ctx context.Context, key string) ([]byte, error) {
+	return found(r.client.Get(ctx, prefix+key))
 }
 
 // Take implements [Store].
-func (r *Redis) Take(ctx context.Context, key string) ([]byte, error) {
-	return found(r.client.GetDel(ctx, Prefix+key))
+func (r *redisStore) Take(ctx context.Context, key string) ([]byte, error) {
+	return found(r.client.GetDel(ctx, prefix+key))
 }
 
 func found(reply *redis.StringCmd) ([]byte, error) {
@@ -78,8 +74,8 @@ func found(reply *redis.StringCmd) ([]byte, error) {
 }
 
 // Delete implements [Store].
-func (r *Redis) Delete(ctx context.Context, key string) error {
-	return r.client.Del(ctx, Prefix+key).Err()
+func (r *redisStore) Delete(ctx context.Context, key string) error {
+	return r.client.Del(ctx, prefix+key).Err()
 }
 
 // allowScript is [Memory.Allow] in microseconds, on Redis's clock so that the
@@ -94,17 +90,17 @@ redis.call('SET', KEYS[1], string.format('%.0f', now + debt), 'PX', math.ceil(de
 return 0`)
 
 // Allow implements [Store].
-func (r *Redis) Allow(ctx context.Context, key string, limit int, per time.Duration) (time.Duration, error) {
+func (r *redisStore) Allow(ctx context.Context, key string, limit int, per time.Duration) (time.Duration, error) {
 	if limit <= 0 {
 		return 0, nil
 	}
 	share := max(per.Microseconds()/int64(limit), 1)
-	wait, err := allowScript.Run(ctx, r.client, []string{Prefix + "rate:" + key}, share, per.Microseconds()).Int64()
+	wait, err := allowScript.Run(ctx, r.client, []string{prefix + "rate:" + key}, share, per.Microseconds()).Int64()
 	return time.Duration(wait) * time.Microsecond, err
 }
 
 // Lock implements [Store].
-func (r *Redis) Lock(ctx context.Context, key string, ttl time.Duration) (func(), error) {
+func (r *redisStore) Lock(ctx context.Context, key string, ttl time.Duration) (func(), error) {
 	return lock(ctx, r, key, ttl)
 }
 
@@ -112,12 +108,12 @@ var deleteIfScript = redis.NewScript(`
 if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end
 return 0`)
 
-func (r *Redis) deleteIf(ctx context.Context, key string, value []byte) {
-	deleteIfScript.Run(ctx, r.client, []string{Prefix + key}, value) // If this fails, the key expires.
+func (r *redisStore) deleteIf(ctx context.Context, key string, value []byte) {
+	deleteIfScript.Run(ctx, r.client, []string{prefix + key}, value) // If this fails, the key expires.
 }
 
 // Ping implements [Store].
-func (r *Redis) Ping(ctx context.Context) error { return r.client.Ping(ctx).Err() }
+func (r *redisStore) Ping(ctx context.Context) error { return r.client.Ping(ctx).Err() }
 
 // Close implements [Store].
-func (r *Redis) Close() error { return r.client.Close() }
+func (r *redisStore) Close() error { return r.client.Close() }

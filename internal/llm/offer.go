@@ -7,6 +7,8 @@ import (
 
 	"github.com/maypok86/otter/v2"
 	"github.com/sashabaranov/go-openai"
+
+	"example.com/deputy/internal/bounded"
 )
 
 const (
@@ -21,7 +23,7 @@ type function struct{ name, description, schema string }
 // functionCache saves cleaning the same schemas at every step. An entry is
 // found only by its whole content, so it tells no user of another's tools.
 type functionCache struct {
-	*otter.Cache[function, []byte]
+	bounded.Cache[function, []byte]
 }
 
 func newFunctionCache() functionCache {

@@ -19,6 +19,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/bounded"
 )
 
 const (
@@ -52,8 +53,8 @@ type Options struct {
 type Client struct {
 	options Options
 	servers map[string]*Server
-	shared  map[string]*link            // stdio servers, by name
-	links   *otter.Cache[string, *link] // the others, by [broker.Grant.Key]
+	shared  map[string]*link             // stdio servers, by name
+	links   bounded.Cache[string, *link] // the others, by [broker.Grant.Key]
 
 	mu         sync.Mutex
 	closed     bool

@@ -3,10 +3,7 @@ package turns
 import (
 	"context"
 	"log/slog"
-	"strconv"
 	"time"
-
-	"github.com/redis/go-redis/v9"
 
 	"example.com/deputy/internal/live"
 	"example.com/deputy/internal/turnlog"
@@ -23,10 +20,10 @@ const (
 // relay shows running turns to other replicas, through a Redis stream each. It
 // is only a short cut: what it loses, readers get later from the store.
 type relay struct {
-	client *redis.Client
+	streams live.Streams
 }
 
-func streamKey(turnID string) string { return live.Prefix + "turn:" + turnID }
+func streamKey(turnID string) string { return "turn:" + turnID }
 
 // publish copies a run's entries after an id, until the run is over. A stream
 // message is a batch of them, whose id is that of the last.
@@ -55,23 +52,17 @@ func (y *relay) publish(r *run, after int64) {
 func (y *relay) add(r *run, id int64, batch turnlog.Packed) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), relayTimeout)
 	defer cancel()
-	_, err := y.client.Pipelined(ctx, func(pipe redis.Pipeliner) error {
-		pipe.XAdd(ctx, &redis.XAddArgs{Stream: streamKey(r.id), ID: strconv.FormatInt(id, 10), Values: []string{"log", string(batch)}})
-		pipe.Expire(ctx, streamKey(r.id), relayTTL)
-		return nil
-	})
-	return err
+	return y.streams.Append(ctx, streamKey(r.id), id, string(batch), relayTTL)
 }
 
 // read returns the entries that follow an id without a gap, up to a done event.
 func (y *relay) read(ctx context.Context, turnID string, after int64) []turnlog.Entry {
-	messages, err := y.client.XRange(ctx, streamKey(turnID), strconv.FormatInt(after+1, 10), "+").Result()
+	batches, err := y.streams.After(ctx, streamKey(turnID), after)
 	if err != nil {
 		return nil
 	}
 	var entries []turnlog.Entry
-	for _, message := range messages {
-		batch, _ := message.Values["log"].(string)
+	for _, batch := range batches {
 		unpacked, err := turnlog.Packed(batch).Entries()
 		unpacked = entriesAfter(unpacked, after)
 		if err != nil || len(unpacked) == 0 || unpacked[0].ID != after+1 {

@@ -63,8 +63,8 @@ type Service struct {
 // New starts a service, having failed the turns that a crash left running.
 func New(ctx context.Context, config Config) (*Service, error) {
 	s := &Service{Config: config, id: newID(), runs: map[string]*run{}}
-	if redis, ok := config.Live.(*live.Redis); ok {
-		s.relay = &relay{client: redis.Client()}
+	if streams, ok := config.Live.(live.Streams); ok {
+		s.relay = &relay{streams: streams}
 	}
 	if err := s.startUpkeep(ctx); err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/bounded"
 )
 
 // Every error from a [Verifier] matches one of these. Its text names the cause
@@ -67,7 +68,7 @@ type Verifier struct {
 	config   Config
 	provider *provider
 	keys     *keyCache
-	verified *otter.Cache[string, signedToken]
+	verified bounded.Cache[string, signedToken]
 }
 
 // New returns a Verifier. It does not contact the provider, which therefore
