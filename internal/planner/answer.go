@@ -30,7 +30,7 @@ func (c *conversation) answer(steps []step) string {
 		}
 	}
 	if slices.ContainsFunc(steps, func(s step) bool { return s.lost }) && len(c.tools) > 0 && len(c.current().outcomes) == 0 {
-		parts = append(parts, c.abilities())
+		parts = append(parts, c.abilities(true))
 	}
 	waiting := slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return !s.waits() })
 	for _, s := range waiting[min(1, len(waiting)):] {

@@ -3,6 +3,7 @@ package planner
 import (
 	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/deputy/internal/planner/english"
@@ -18,8 +19,9 @@ type binder struct {
 	tokens   []english.Token
 	// taken marks the tokens that named a choice or a flag.
 	taken map[int]bool
-	// down is set if the clause takes something away.
-	down bool
+	// sign is -1 if the clause takes something away, 1 if it adds, and 0 if it
+	// does not say.
+	sign int
 }
 
 // binding is what a clause gave.
@@ -33,10 +35,9 @@ type binding struct {
 
 func bind(t *tool, params []*param, c english.Clause, username string) binding {
 	b := binder{tool: t, params: params, username: username, message: c.Message, tokens: slices.Clone(c.Tokens), taken: map[int]bool{}}
-	b.down = english.OneOf(english.Sense(c.Verb), "decrease remove delete") ||
-		slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("down") })
 	b.quoteRest(c)
 	b.trimQuotes()
+	b.sign = sign(append([]english.Token{{Lower: c.Verb}}, b.tokens...))
 	var bound binding
 	for _, p := range params {
 		if value := b.keyword(p); value != nil {
@@ -56,6 +57,19 @@ func bind(t *tool, params []*param, c english.Clause, username string) binding {
 	return bound
 }
 
+// sign returns the direction of the first token that has one.
+func sign(tokens []english.Token) int {
+	for _, t := range tokens {
+		switch sense := english.Sense(t.Lower); {
+		case english.OneOf(sense, "decrease remove delete") || t.Is("down"):
+			return -1
+		case english.OneOf(sense, "increase add") || t.Is("up plus"):
+			return 1
+		}
+	}
+	return 0
+}
+
 // with returns args with p set to value, or with value added if p is a list.
 func with(args markdown.Object, p *param, value any) markdown.Object {
 	if _, whole := value.([]any); p.list && !whole {
@@ -68,63 +82,6 @@ func with(args markdown.Object, p *param, value any) markdown.Object {
 		return args
 	}
 	return append(args, markdown.Field{Key: p.name, Value: value})
-}
-
-// keyword returns the choice or flag that the clause names, or nil.
-func (b *binder) keyword(p *param) any {
-	negated := func(i int) bool {
-		return english.At(b.tokens, i-1).Is("not no without non") || english.At(b.tokens, i-2).Is("not")
-	}
-	if p.role == roleFlag {
-		if i := slices.IndexFunc(b.tokens, func(t english.Token) bool { return p.words.Has(t.Lower) && !b.tool.name.Has(t.Lower) }); i >= 0 {
-			b.taken[i] = true
-			return !negated(i) && !english.At(b.tokens, i+1).Is("off false no")
-		}
-	}
-	choice, at, length := b.choice(p)
-	if at < 0 {
-		return nil
-	}
-	for i := range length {
-		b.taken[at+i] = true
-	}
-	if !negated(at) {
-		return choice
-	}
-	if others := slices.DeleteFunc(slices.Clone(p.choices), func(c string) bool { return c == choice || english.Filler(c) }); len(others) == 1 {
-		return others[0]
-	}
-	return nil
-}
-
-// choice finds the enum value that is spelled out, or else one that has a
-// synonym in the clause. It finds none if two are spelled out.
-func (b *binder) choice(p *param) (choice string, at, length int) {
-	at, top := -1, 0.0
-	for _, option := range p.choices {
-		words, vocabulary := english.Split(option), english.NewVocabulary(option)
-		for i, t := range b.tokens {
-			points, n := vocabulary.Match(t.Lower), 1
-			switch {
-			case strings.EqualFold(t.Text, option) && !t.Is("all any"):
-				points = 1
-			case len(words) > 1:
-				n, points = len(words), 0
-				if slices.EqualFunc(words, b.tokens[i:min(i+n, len(b.tokens))], func(w string, t english.Token) bool { return w == t.Lower }) {
-					points = 1
-				}
-			case t.Lower != option && strings.HasSuffix(t.Lower, "ed") && !strings.HasSuffix(option, "ed"):
-				points = 0 // The tickets that I opened need not be open.
-			}
-			if points == 1 && top == 1 && option != choice {
-				return "", -1, 0
-			}
-			if points > top && !b.taken[i] {
-				choice, at, length, top = option, i, n, points
-			}
-		}
-	}
-	return choice, at, length
 }
 
 // assign pairs parameters with phrases, the surest pair first.
@@ -162,23 +119,30 @@ func (b *binder) repeat(bound *binding, phrases []*phrase) {
 				like = earlier.param
 			}
 		}
-		usable := ph.param == nil && like != nil && !like.prose() && !ph.common
+		if ph.Kind == english.Quote && ph.before.Is("titled called named") {
+			ph.joined = true
+		}
+		usable := ph.param == nil && like != nil && (!like.prose() || ph.Kind == english.Quote) && !ph.common
 		switch repeating = usable && (ph.joined || repeating && ph.counted); {
 		case repeating && ph.joined:
 			bound.others = append(bound.others, with(bound.args, like, b.value(like, ph)))
 		case repeating:
 			last := &bound.others[len(bound.others)-1]
 			*last = with(*last, like, b.value(like, ph))
-		case ph.param == nil:
+		case ph.param == nil && (ph.Kind != english.Word || ph.after.Kind != english.Quote):
 			bound.spare = append(bound.spare, ph)
 		}
 	}
+	// The "two" of "two tickets" is explained by there being two calls.
+	bound.spare = slices.DeleteFunc(bound.spare, func(ph *phrase) bool {
+		return ph.Text == strconv.Itoa(1+len(bound.others)) && b.tool.name.Has(ph.after.Lower)
+	})
 }
 
 // value returns a phrase in the form that p takes.
 func (b *binder) value(p *param, ph *phrase) any {
 	switch {
-	case p.role == roleDelta && b.down:
+	case p.role == roleDelta && b.sign < 0:
 		return json.Number("-" + strings.TrimPrefix(ph.Text, "-"))
 	case p.numeric:
 		return json.Number(ph.Text)

@@ -110,16 +110,21 @@ func (c *conversation) advance(steps []step) ([]step, []orchestrator.Call) {
 	return steps, calls
 }
 
-// resolve fills in what the step refers to.
+// resolve fills in what the step refers to or takes for granted.
 func (s *step) resolve(known []outcome) {
-	if !s.refers || !s.waits() {
+	if !s.waits() {
 		return
 	}
 	for _, p := range s.params {
-		if s.args.Get(p.name) == nil && (p.required || p.role == roleAmount || p.role == roleParty) {
-			if value := recall(known, *s, p); value != nil {
-				s.args = with(s.args, p, value)
-			}
+		value := s.args.Get(p.name)
+		if value == nil && s.refers && (p.required || p.role == roleAmount || p.role == roleParty) {
+			value = recall(known, *s, p)
+		}
+		if value == nil {
+			value = s.assumed(p)
+		}
+		if value != nil {
+			s.args = with(s.args, p, value)
 		}
 	}
 }

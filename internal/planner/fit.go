@@ -57,6 +57,8 @@ func (b *binder) fitNumber(p *param, ph *phrase) int {
 		return when(p.words.Has(ph.before.Lower), fitLikely)
 	case p.role == roleDelta && ph.before.Is("to at"):
 		return fitNone // "Set the stock to 100" is not a change of 100.
+	case p.role == roleDelta && b.sign == 0 && !ph.before.Is("by") && !strings.ContainsAny(b.message[ph.Start:ph.End], "+-") && len(b.tokens) > 2:
+		return fitNone // "Update the stock, we lost 20" has no clear direction.
 	case p.words.Has(ph.before.Lower) || p.words.Has(ph.after.Lower):
 		return fitLabelled
 	case p.role == roleLimit:
@@ -72,7 +74,7 @@ func fitQuote(p *param, ph *phrase) int {
 	case p.role == roleTitle, p.role == roleQuery:
 		return fitSure
 	case p.role == roleText:
-		return fitLikely
+		return when(!ph.joined && !ph.before.Is("titled called named"), fitLikely)
 	case p.role == roleParty || p.role == rolePlace:
 		return max(when(ph.before.Is("for in from to") && !ph.Loose, fitLikely), fitPossible)
 	}
@@ -100,7 +102,7 @@ func (b *binder) fitWords(p *param, ph *phrase) int {
 	case roleTitle, roleText:
 		return fitNone
 	}
-	return max(when(ph.counted || b.tool.name.Has(ph.before.Lower) && ph.Name, fitSure), fitPlain)
+	return max(when(ph.counted || b.tool.name.Has(ph.before.Lower) && ph.Name, fitSure), when(p.required && governed("of on"), fitLikely), fitPlain)
 }
 
 // lacksThing reports whether a required name could only come from ph, as the

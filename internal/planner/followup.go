@@ -77,7 +77,7 @@ func (s step) waits() bool { return s.tool != nil && len(s.missing()) > 0 }
 // repeats a write only when told to, and with new arguments: "Same for 3".
 func (m *matcher) continued(c english.Clause) []step {
 	more := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("more page rest") })
-	again := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("again refresh once") })
+	again := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("again refresh once many") })
 	if len(m.turns) < 2 || m.follows || !c.Continues || c.Verb != "" {
 		return nil
 	}
@@ -132,7 +132,7 @@ func (m *matcher) rebind(s *step, c english.Clause) bool {
 			s.args = slices.DeleteFunc(s.args, func(f markdown.Field) bool { return f.Key == p.name })
 		}
 	}
-	return len(bound.args) > 0
+	return len(bound.args) > 0 || s.tool.ReadOnly && c.Points() && len(s.spare) > 0 // "Only the red ones"
 }
 
 // recall returns the value of p that the latest calls were about, or nil. An id

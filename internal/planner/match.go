@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/planner/english"
+	"example.com/deputy/internal/planner/markdown"
 )
 
 // shortlist is how many tools have their schemas read for one clause.
@@ -14,7 +15,8 @@ const shortlist = 12
 // candidate is a tool weighed against a clause.
 type candidate struct {
 	step
-	others binding
+	// others are the arguments of its further calls.
+	others []markdown.Object
 	points float64
 	// spelled is set if the clause has the tool's exact name, named if it has a
 	// noun of that name, and described if it has a word of the description.
@@ -30,6 +32,8 @@ type matcher struct {
 	subject *tool
 	// follows is set once the message has a call for later clauses to refer to.
 	follows bool
+	// nearly is a write that would have matched but for words left over.
+	nearly *candidate
 }
 
 // choose returns the best of the tools that allow admits, or nil.
@@ -38,6 +42,9 @@ func (m *matcher) choose(c english.Clause, topics []english.Topic, allow func(*t
 		for _, noun := range m.subject.nouns {
 			topics = append(slices.Clip(topics), english.Topic{Word: noun, Weight: english.Guess / 2})
 		}
+	}
+	if c.Mood == english.Statement && slices.ContainsFunc(topics, m.namesATool) {
+		topics = slices.DeleteFunc(slices.Clone(topics), func(t english.Topic) bool { return t.Weight == english.Guess })
 	}
 	var ranked []*candidate
 	for _, t := range m.tools {
@@ -52,6 +59,9 @@ func (m *matcher) choose(c english.Clause, topics []english.Topic, allow func(*t
 	found := best(ranked[:min(len(ranked), shortlist)], func(k *candidate) float64 {
 		m.fill(k, c)
 		if !k.credible(c) {
+			if m.nearly == nil && c.Mood == english.Change && (k.kinship == 1 || k.kinship > 0 && k.named) && len(k.missing()) == 0 && len(k.spare) > 0 {
+				m.nearly = k
+			}
 			return 0
 		}
 		return max(k.points, 0.01)
@@ -60,6 +70,10 @@ func (m *matcher) choose(c english.Clause, topics []english.Topic, allow func(*t
 		return nil
 	}
 	return found[0]
+}
+
+func (m *matcher) namesATool(topic english.Topic) bool {
+	return topic.Weight > english.Guess && slices.ContainsFunc(m.tools, func(t *tool) bool { return t.ReadOnly && t.name.Has(topic.Word) })
 }
 
 // weigh scores a tool by words alone.
@@ -91,6 +105,12 @@ func weigh(t *tool, c english.Clause, topics []english.Topic) *candidate {
 			}
 		}
 	}
+	if english.Sense(c.Verb) == "find" && t.about.Match(c.Verb) == 1 {
+		k.kinship = 1 // A list that is described as a search.
+	}
+	if t.ReadOnly && slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Ref }) && english.Sense(t.verb) == "get" {
+		k.points += 0.25
+	}
 	if english.General(c.Verb) {
 		k.points += k.kinship / 2
 	} else {
@@ -102,8 +122,8 @@ func weigh(t *tool, c english.Clause, topics []english.Topic) *candidate {
 // fill binds the candidate's arguments, and scores how well they fit.
 func (m *matcher) fill(k *candidate, c english.Clause) {
 	k.params = k.tool.params()
-	k.others = bind(k.tool, k.params, c, m.prompt.Username)
-	k.args, k.spare = k.others.args, k.others.spare
+	bound := bind(k.tool, k.params, c, m.prompt.Username)
+	k.args, k.others, k.spare = bound.args, bound.others, bound.spare
 	k.points += 0.75 * float64(len(k.args))
 	for _, ph := range k.spare {
 		if ph.Kind != english.Word {
@@ -112,14 +132,20 @@ func (m *matcher) fill(k *candidate, c english.Clause) {
 	}
 	m.borrow(k, c)
 	// "Delete the printer ticket" does not mean the ticket last shown.
-	k.refers, k.place = len(k.unexplained()) == 0 && c.Points() || k.tool.ReadOnly && len(k.unexplained()) == 0, place(c)
-	k.refers = k.refers || len(k.spare) == 0 && english.At(c.Tokens, 0).Is("the") || k.tool.ReadOnly && c.Points()
+	k.place = place(c)
+	if plain := len(k.unexplained()) == 0; k.tool.ReadOnly {
+		k.refers = plain || c.Points()
+	} else {
+		k.refers = plain && c.Points() || len(k.spare) == 0 && english.At(c.Tokens, 0).Is("the")
+	}
 	plural := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return english.Plural(t.Lower) && k.tool.name.Has(t.Lower) })
 	for _, p := range k.missing() {
 		if p.role == roleID && plural && k.tool.ReadOnly && k.place == 0 {
 			k.refers = false
 		}
 		switch {
+		case k.assumed(p) != nil:
+			k.recalled++
 		case !k.refers || !m.follows && recall(m.outcomes(), k.step, p) == nil:
 			k.points -= 1.25
 		case c.Points() || english.At(c.Tokens, len(c.Tokens)-2).Is("the"):
@@ -146,7 +172,9 @@ func (m *matcher) borrow(k *candidate, c english.Clause) {
 				value = other.Text() // "The printer is jammed. File a ticket."
 			}
 			optional := k.tool.ReadOnly && lacking && (p.role == roleAmount || p.role == roleParty)
-			if value != nil && k.args.Get(p.name) == nil && (p.required || optional) {
+			labelled := statement && p.words.Has(english.At(other.Tokens, 0).Lower) // "Priority: high."
+			// "We lost 20" and "We got 20" look alike, so no change is borrowed.
+			if value != nil && k.args.Get(p.name) == nil && (p.required && p.role != roleDelta || optional || labelled) {
 				k.args = with(k.args, p, value)
 			}
 		}
@@ -162,36 +190,4 @@ func place(c english.Clause) int {
 		}
 	}
 	return 0
-}
-
-// credible reports whether the match is good enough to act on.
-func (k *candidate) credible(c english.Clause) bool {
-	complete := len(k.missing()) == k.recalled
-	switch {
-	case c.Mood == english.Wonder || c.Mood == english.Conditional:
-		return k.spelled || k.kinship > 0 && (k.named || c.Object() == "")
-	case c.Mood == english.Change && !k.tool.ReadOnly:
-		return k.spelled || k.kinship > 0 && k.understood(c) && (k.named || c.Object() == "" && len(k.unexplained()) == 0 && (complete || k.kinship == 1 || len(k.args) > 0) ||
-			k.kinship == 1 && complete && !english.Changes(c.Verb))
-	case c.Mood == english.Statement && len(c.Tokens) > 4:
-		return k.named && complete && len(k.args) > 0
-	case k.spelled || k.named:
-		return true
-	case k.described:
-		return complete && (len(k.args) > 0 || len(k.unexplained()) <= 1)
-	}
-	return complete && len(k.args) > 0 && len(k.unexplained()) == 0 && (k.kinship == 1 && english.Sense(c.Verb) != "get" || slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Ref }))
-}
-
-// understood reports whether a write accounts for what matters in its clause.
-// "Remove carol from ticket 1" must not delete the ticket.
-func (k *candidate) understood(c english.Clause) bool {
-	noun := slices.IndexFunc(c.Tokens, func(t english.Token) bool { return k.tool.name.Has(t.Lower) })
-	indirect := noun > 0 && slices.ContainsFunc(c.Tokens[:noun], func(t english.Token) bool { return t.Is("from to of on in") })
-	return !slices.ContainsFunc(k.spare, func(ph *phrase) bool {
-		if ph.Kind == english.Number {
-			return len(k.missing()) == 0 || !slices.ContainsFunc(k.missing(), func(p *param) bool { return p.numeric })
-		}
-		return indirect && ph.Start < c.Tokens[noun].Start && ph.preposition == "" || ph.before.Owner
-	})
 }

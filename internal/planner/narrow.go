@@ -14,25 +14,33 @@ import (
 func narrow(value any, s step) (narrowed any, remark string) {
 	object, _ := value.(markdown.Object)
 	at := slices.IndexFunc(object, func(f markdown.Field) bool { return len(markdown.Rows(f.Value)) > 0 })
-	if at < 0 || !s.tool.ReadOnly || len(object) > 2 {
-		return value, ignored(s.unexplained(), !s.tool.ReadOnly)
+	if at < 0 || !s.tool.ReadOnly {
+		// A read has room for chatter, but "the square root" is not "the square".
+		left := slices.DeleteFunc(s.unexplained(), func(ph *phrase) bool {
+			return s.tool.ReadOnly && (ph.Kind != english.Word || !s.tool.name.Has(ph.before.Lower) || !ph.after.Is("of"))
+		})
+		if len(left) > 0 {
+			remark = "I made no use of " + quoted(left) + "."
+		}
+		return value, remark
 	}
 	all := markdown.Rows(object[at].Value)
 	rows := all
-	var used []string
-	var unused []*phrase
+	var used, unused []*phrase
 	for _, ph := range s.spare {
-		if ph.self || ph.Kind == english.Number || english.Reads(ph.Lower) || english.Changes(ph.Lower) || s.tool.name.Has(ph.Lower) {
+		if ph.self || ph.Kind == english.Number || english.Reads(ph.Lower) || english.Changes(ph.Lower) || s.tool.name.Has(ph.Lower) || all[0].Get(ph.Lower) != nil {
 			continue
 		}
 		switch kept := matching(all, ph); {
 		case len(kept) > 0 && !ph.before.Is("not no without except") && !ph.after.Is("or") && !ph.before.Is("or") && !ph.joined:
-			rows, used = matching(rows, ph), append(used, "“"+markdown.Escape(ph.Text)+"”")
+			rows, used = matching(rows, ph), append(used, ph)
 		case !ph.common || !s.tool.about.Has(ph.Lower) && s.tool.name.Has(ph.after.Lower):
 			unused = append(unused, ph)
 		}
 	}
-	remark = ignored(unused, true)
+	if len(unused) > 0 {
+		remark = "I could not narrow this down by " + quoted(unused) + "."
+	}
 	if len(rows) == len(all) {
 		return value, remark
 	}
@@ -42,7 +50,7 @@ func narrow(value any, s step) (narrowed any, remark string) {
 	}
 	object = slices.Clone(object)
 	object[at].Value = list
-	return object, strings.TrimSpace(fmt.Sprintf("I kept the %d of %d rows that match %s. %s", len(rows), len(all), strings.Join(used, " and "), remark))
+	return object, strings.TrimSpace(fmt.Sprintf("I kept the %d of %d rows that match %s. %s", len(rows), len(all), quoted(used), remark))
 }
 
 // matching returns the rows that have the phrase as a whole value or, if there
@@ -64,14 +72,10 @@ func matching(rows []markdown.Object, ph *phrase) []markdown.Object {
 	return keep(false)
 }
 
-// ignored names the phrases that were left out, where that could mislead.
-func ignored(phrases []*phrase, matters bool) string {
-	if len(phrases) == 0 || !matters {
-		return ""
-	}
-	var quoted []string
+func quoted(phrases []*phrase) string {
+	var texts []string
 	for _, ph := range phrases {
-		quoted = append(quoted, "“"+markdown.Escape(ph.Text)+"”")
+		texts = append(texts, "“"+shorten(ph.Text)+"”")
 	}
-	return "I made no use of " + strings.Join(quoted, " or ") + "."
+	return strings.Join(texts, " and ")
 }

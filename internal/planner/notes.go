@@ -21,10 +21,10 @@ const (
 
 func (c *conversation) smallTalk(clause english.Clause) string {
 	if clause.Mood == english.Thanks {
-		return "Glad to help. Ask whenever you need something else."
+		return "All right. Ask whenever you need something else."
 	}
 	hello := strings.TrimSpace("Hello " + markdown.Escape(c.prompt.Username))
-	return hello + "! " + noteRules + "\n\n" + c.abilities()
+	return hello + "! " + noteRules + "\n\n" + c.abilities(true)
 }
 
 // lost is the step for a request that no tool matches.
@@ -40,20 +40,30 @@ func (c *conversation) lost(clause english.Clause) step {
 }
 
 // abilities lists the servers, with the tools of those that this turn reached.
-func (c *conversation) abilities() string {
+// In brief, it gives the tools' names alone.
+func (c *conversation) abilities(brief bool) string {
 	if len(c.prompt.Servers) == 0 {
 		return "No server is configured, so there is nothing that I can do yet."
 	}
 	lines := []string{"Here is what I can do, as far as your permissions allow:\n"}
 	for _, s := range c.prompt.Servers {
-		lines = append(lines, strings.TrimSuffix("- **"+markdown.Escape(s.Name)+"**: "+markdown.Escape(s.Description), ": "))
+		var items []string
 		tools := slices.DeleteFunc(slices.Clone(c.tools), func(t *tool) bool { return t.Server != s.Name })
 		for _, t := range tools[:min(len(tools), toolsShown)] {
-			lines = append(lines, strings.TrimSuffix("  - *"+t.label()+"*: "+firstSentence(t.Description), ": "))
+			item := "*" + t.label() + "*"
+			if !brief && t.Description != "" {
+				item += ": " + firstSentence(t.Description)
+			}
+			items = append(items, item)
 		}
 		if len(tools) > toolsShown {
-			lines = append(lines, fmt.Sprintf("  - and %d more", len(tools)-toolsShown))
+			items = append(items, fmt.Sprintf("and %d more", len(tools)-toolsShown))
 		}
+		if brief && len(items) > 0 {
+			items = []string{strings.Join(items, ", ")}
+		}
+		heading := strings.TrimSuffix("- **"+markdown.Escape(s.Name)+"**: "+markdown.Escape(s.Description), ": ")
+		lines = append(lines, strings.Join(append([]string{heading}, items...), "\n  - "))
 	}
 	return strings.Join(lines, "\n")
 }

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 
@@ -34,6 +35,15 @@ type step struct {
 
 func (s step) missing() []*param {
 	return slices.DeleteFunc(slices.Clone(s.params), func(p *param) bool { return !p.required || s.args.Get(p.name) != nil })
+}
+
+// assumed returns the value of a required parameter that goes without saying:
+// "the price of a basketball" is that of one. A write assumes nothing.
+func (s step) assumed(p *param) any {
+	if s.tool.ReadOnly && p.required && p.role == roleAmount && english.OneOf(p.name, "quantity qty") {
+		return json.Number("1")
+	}
+	return nil
 }
 
 // unexplained returns the spare phrases that seem to mean something.
@@ -115,7 +125,7 @@ func (m *matcher) steps(c english.Clause) []step {
 	case english.Refusal:
 		return []step{{note: noteRefusal}}
 	case english.Help:
-		return []step{{note: noteRules + "\n\n" + m.abilities()}}
+		return []step{{note: noteRules + "\n\n" + m.abilities(false)}}
 	case english.Change, english.Wonder, english.Conditional:
 		return m.change(c)
 	}
@@ -126,8 +136,11 @@ func (m *matcher) steps(c english.Clause) []step {
 }
 
 func (m *matcher) change(c english.Clause) []step {
+	m.nearly = nil
 	k := m.choose(c, c.Topics(), func(t *tool) bool { return !t.ReadOnly })
 	switch {
+	case k == nil && m.nearly != nil:
+		return []step{{note: "The nearest tool is **" + m.nearly.tool.label() + "**, but it has no place for " + quoted(m.nearly.spare) + ", so I did not call it."}}
 	case k == nil:
 		// "Generate an image" may be the job of a tool that changes nothing.
 		k = m.choose(c, c.Topics(), func(t *tool) bool { return t.ReadOnly && t.name.Match(c.Verb) == 1 })
@@ -177,7 +190,7 @@ func (m *matcher) read(c english.Clause) []step {
 // steps returns the candidate's call, and its repeats with other arguments.
 func (k *candidate) steps() []step {
 	steps := []step{k.step}
-	for _, args := range k.others.others {
+	for _, args := range k.others {
 		s := k.step
 		for _, f := range k.args {
 			if args.Get(f.Key) == nil {

@@ -145,7 +145,7 @@ func TestAnswers(t *testing.T) {
 		"How do I remove a plant?":   "I changed nothing",
 		"What are the tides in Rye?": "`read_only_tools`",
 		"Show the plants in clay":    "| 7 | Fern | clay |\n\nI kept the 1 of 2 rows that match “clay”.",
-		"Show the plants in Peru":    "I made no use of “Peru”.",
+		"Show the plants in Peru":    "I could not narrow this down by “Peru”.",
 		strings.Repeat("so ", 500):   "more than my rules can follow",
 	} {
 		if got := newChat().say(t, say).answer; !strings.Contains(got, want) {
@@ -192,7 +192,7 @@ func TestStreamsWordsAndStopsWithItsContext(t *testing.T) {
 		text, last = text+chunk.Text, err
 		cancel()
 	}
-	if text != "Glad " || !errors.Is(last, context.Canceled) {
+	if text != "All " || !errors.Is(last, context.Canceled) {
 		t.Errorf("got %q and %v", text, last)
 	}
 }

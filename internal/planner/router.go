@@ -95,7 +95,7 @@ func (r router) routeClause(c english.Clause, picked picks) bool {
 	if len(found) == 0 && c.Points() {
 		found = r.antecedent(c, picked)
 	}
-	if len(found) == 0 && changes && c.Object() == "" {
+	if len(found) == 0 && changes && c.Object() == "" && english.Sense(c.Verb) != "create" {
 		// Only the verb is left to go by, as in "Add carol to msi". A server
 		// without scopes describes no verbs, so it cannot be ruled out.
 		found = r.servers.changedBy(c)

@@ -48,6 +48,10 @@ func Parse(message string, verbs []string) []Clause {
 	}
 	for i, t := range tokens {
 		tokens[i].changes = Changes(t.Lower) || slices.Contains(verbs, t.Lower)
+		// A name that opens a sentence is known by its second word.
+		if At(tokens, i+1).Name && t.Text != t.Lower && t.Kind == Word && !tokens[i].changes && !Common(t.Lower) && !fillers[t.Lower] {
+			tokens[i].Name = true
+		}
 	}
 	var clauses []Clause
 	for len(tokens) > 0 {
@@ -82,16 +86,22 @@ func withdraw(clauses []Clause) []Clause {
 // "Should I close 1 and delete 2?" is a command.
 func sentence(tokens []Token, questionMark bool) []Clause {
 	var clauses []Clause
-	tokens = dropAsides(tokens)
+	tokens = dropPleasantry(tokens)
 	conditional := slices.ContainsFunc(tokens, func(t Token) bool { return t.Is("if unless once until whenever suppose imagine") })
 	polite := false
 	for len(tokens) > 0 {
-		end := 1
+		if At(tokens, 0).Is(",") && At(tokens, 1).Is("and then but") {
+			tokens = tokens[1:]
+		}
+		end := min(courtesies(tokens)+1, len(tokens))
 		for end < len(tokens) && (!tokens[end].Is("and then but , :") || !opensRequest(tokens[end+1:])) {
 			end++
 		}
 		var c Clause
 		c, polite = classify(tokens[:end], questionMark, polite)
+		if end < len(tokens) && c.Mood == Ask && c.Verb == "" && !At(c.Tokens, 0).Is(questionWords+" "+auxiliaries) {
+			c.Mood, c.Question = Statement, false // The question mark belongs to a later clause.
+		}
 		if n := len(clauses); n > 0 && c.Mood == Change && !opensAnew(tokens) {
 			switch before := clauses[n-1]; {
 			case before.Mood == Wonder || before.Mood == Refusal && tokens[0].Is("and") && len(before.Tokens) > 0:
@@ -117,7 +127,7 @@ func opensAnew(tokens []Token) bool {
 // hedged reports whether a change has an exception or a time attached.
 func hedged(tokens []Token) bool {
 	for i, t := range tokens {
-		if t.Is("for that") && !At(tokens, i-1).Is("all") && At(tokens, 0).Is("a an") {
+		if t.Is("for that to") && !At(tokens, i-1).Is("all") && At(tokens, 0).Is("a an") {
 			return false // What follows describes the new thing.
 		}
 		if t.Is("except excluding but not or when after before tomorrow later") {
@@ -147,6 +157,8 @@ func (c Clause) Points() bool {
 		switch {
 		case t.Is("it") && At(c.Tokens, i-2).Is("time day date"):
 		case t.Is("it its them they their those these one ones same him her too more another well"):
+			return true
+		case t.Is("just") && At(c.Tokens, i-1).Is("i we you"):
 			return true
 		case t.Is("that this") && (i == 0 || next.Kind == Mark || At(c.Tokens, i-1).Is(Prepositions) || i+2 >= len(c.Tokens)):
 			return true

@@ -23,7 +23,7 @@ var fillers = set(Determiners, Prepositions, auxiliaries, questionWords, smallTa
 		"thing things something anything everything anyone everyone someone both same new latest newest recent last first top "+
 		"detail details info information overview summary number unit units piece pieces item items worth whether instead "+
 		"vs versus against moment asap well lot quick quickly titled entitled called named saying says said because "+
-		"mentioning containing regarding matching mention mentions contain contains exist exists happened given using via")
+		"mentioning containing regarding matching mention mentions contain contains exist exists happened remain remaining think current level levels given using via")
 
 // The first word of a line is the sense that the others share.
 var (
@@ -51,7 +51,7 @@ var (
 		"decrease reduce lower subtract deduct cut",
 		"send post publish", "save store", "book reserve schedule", "start launch", "stop halt",
 		"cancel", "rename", "move", "assign", "reassign", "reopen", "archive", "approve", "reject", "enable", "disable",
-		"toggle", "restart", "reset", "upload", "deploy", "merge", "grant", "revoke", "pay", "transfer", "escalate", "mark",
+		"toggle", "restart", "reset", "upload", "deploy", "merge", "grant", "revoke", "pay", "transfer", "escalate", "undo", "mark",
 	)
 	// Senses in one family can stand in for each other, less well than synonyms.
 	families = []string{
@@ -59,7 +59,7 @@ var (
 		"adjust increase add", "adjust decrease remove", "get list find check",
 	}
 	synonyms = senses(
-		"ticket issue incident", "organization organisation org company team", "member membership people colleague teammate staff",
+		"ticket issue incident bug", "organization organisation org company team", "member membership user people colleague teammate staff",
 		"permission access privilege", "customer client buyer", "order purchase buy bought sale sell sold",
 		"stock inventory availability available fulfil fulfilment supply warehouse restock replenish ship deliver",
 		"price cost quote quotation charge discount pay", "margin profit markup profitability profitable",

@@ -8,7 +8,7 @@ import (
 
 // These patterns match the output of spell.
 var (
-	aside = regexp.MustCompile(`\b(if (you (can|could|would|please|do not mind)|possible)|when you (can|(get|have) a (chance|moment|minute))|for me$)( |$)`)
+	pleasantry = regexp.MustCompile(`\b(if (you (can|could|would|please|do not mind)|possible)|when you (can|(get|have) a (chance|moment|minute))|for me$)( |$)`)
 	// A request may hide behind any number of these.
 	courtesy = regexp.MustCompile(`^((can|could|would|will) (you|u)( mind)?|(i|we) (want|need|would like|would love)( you)? to|(i|we) have to|` +
 		`let us|go ahead and|help me( to)?|please|pls|kindly)( |$)`)
@@ -16,17 +16,18 @@ var (
 		`thank you|good (morning|afternoon|evening)|(hi|hello|hey) there|hi|hello|hey|ok|okay|thanks|great|yes|no ,|sorry|deputy)( |$)`)
 	continuation = regexp.MustCompile(`^((and )?(what|how) about|(and |now |do )?(the )?same (for|in|with)|and|now|only|just)( |$)`)
 	repetition   = regexp.MustCompile(`^(do )?(the )?same (for|in|with|to) |^\S+( \S+)? (too|as well)$`)
-	rereading    = regexp.MustCompile(`^(((do|try|check|show|run) )?((it|that) )?(again|once more)|refresh|((show|see|give) )?(me )?(more|the rest|(the )?next page)|page)$`)
+	rereading    = regexp.MustCompile(`^(((do|try|check|show|run) )?((it|that) )?(again|once more)|refresh|how many( are there)?|((show|see|give) )?(me )?(more|the rest|(the )?next page)|page)$`)
 	wondering    = regexp.MustCompile(`^((how|where|when|why) (do|can|would|should) (i|we|you|one)|how to|(can|could|may|should|shall) (i|we)|` +
 		`who (can|may|is allowed to)|(am|are) (i|we|you) (allowed|able) to|is it (possible|ok|okay|safe) to|` +
 		`do i have (permission|access) to|what (happens |would happen )?if (i|we)|why can not i|(tell|show) me how to|explain how to) `)
 	helping = regexp.MustCompile(`^(help( me)?|what (else )?(can|do) (you|i) (do|ask|say|help)\b.*|(who|what) are you|how do(es)? (you|this) work|are you .*|` +
-		`(what|which|list|show)( me)?( are)?( the| your| all)? (tools|servers|commands|capabilities)\b.*|i need help)$`)
+		`(what|which|list|show)( me)?( are)?( the| your| all)? (tools|servers|commands|capabilities)\b.*|i need help|what do i have access to)$`)
 	dismissing = regexp.MustCompile(`^(never mind|nevermind|forget (it|that)|cancel( that)?|stop|no|no thanks|nope|nothing|(just )?kidding|do not( do (it|that))?|wait|scratch that)$`)
 	chatting   = regexp.MustCompile(`^(how (are you|is it going)( doing)?( today)?|what is up|nice to meet you|see you.*|have a (nice|good|great) \w+|` +
 		`(that|this) (is|was) (all|it|(very |really )?(great|helpful|perfect))( for (now|today))?|(that|it) (helps|helped|worked)|got it|(much )?appreciated?( it)?|sounds good)$`)
-	wanting = regexp.MustCompile(`^(i|we) (want|need|would like) `)
-	passive = regexp.MustCompile(` (should|must|can|needs? to|has to) be \w+$`)
+	introducing = regexp.MustCompile(`^(who is|tell me about|what do (we|you) know about) `)
+	wanting     = regexp.MustCompile(`^(i|we) (want|need|would like) `)
+	passive     = regexp.MustCompile(` (should|must|can|needs? to|has to) be \w+$`)
 )
 
 // nounSequels show that the word before them was no verb: "order history".
@@ -38,9 +39,9 @@ func skip(tokens []Token, pattern *regexp.Regexp) ([]Token, bool) {
 	return tokens[n:], n > 0
 }
 
-func dropAsides(tokens []Token) []Token {
+func dropPleasantry(tokens []Token) []Token {
 	phrase := spell(tokens)
-	at := aside.FindStringIndex(phrase)
+	at := pleasantry.FindStringIndex(phrase)
 	if at == nil {
 		return tokens
 	}
@@ -48,19 +49,23 @@ func dropAsides(tokens []Token) []Token {
 }
 
 func dropCourtesies(tokens []Token) (rest []Token, polite bool) {
-	for {
-		var opened, asked bool
-		tokens, opened = skip(tokens, opener)
-		tokens, asked = skip(tokens, courtesy)
-		polite = polite || asked
-		if !opened && !asked {
-			break
-		}
-	}
+	n := courtesies(tokens)
+	polite = slices.ContainsFunc(tokens[:n], func(t Token) bool { return t.Is("can could would will to let go help please pls kindly") })
+	tokens = tokens[n:]
 	for At(tokens, len(tokens)-1).Is(", please thanks and") {
 		tokens = tokens[:len(tokens)-1]
 	}
 	return tokens, polite
+}
+
+// courtesies counts the tokens that come before the request proper.
+func courtesies(tokens []Token) int {
+	rest := tokens
+	for opened, asked := true, true; opened || asked; {
+		rest, opened = skip(rest, opener)
+		rest, asked = skip(rest, courtesy)
+	}
+	return len(tokens) - len(rest)
 }
 
 // classify finds the mood of one clause. polite says whether the sentence so far
@@ -91,11 +96,14 @@ func classify(all []Token, questionMark, polite bool) (Clause, bool) {
 		c.Mood, c.Question = Wonder, true
 	case repetition.MatchString(phrase) && !first.changes && !Reads(first.Lower) && !questionMark:
 		c.Continues, c.Repeats = true, true
+	case first.Is(auxiliaries) && At(tokens, 1).Is("not") && !questionMark: // "Can't log in"
+	case introducing.MatchString(phrase):
+		c.Mood, c.Question, c.Verb = Ask, true, "find"
 	case first.Is(questionWords) || first.Is(auxiliaries) && !first.Is("have") || first.Is("any anything"):
 		c.Mood, c.Question = Ask, true
 	case arithmetic(tokens):
 		c.Mood, c.Verb = Ask, "sum"
-	case commands(tokens) && (polite || !inflected(first.Lower)):
+	case commands(tokens) && (polite || !inflected(first.Lower)), asked && first.Is("order") && !strings.Contains(phrase, " by "):
 		if c = change(tokens); questionMark && !polite {
 			c.Mood, c.Question = Wonder, true
 		}
@@ -171,7 +179,7 @@ func commands(tokens []Token) bool {
 		return next.Is("rid")
 	case !verb.changes || Plural(verb.Lower) || verb.Is("done") || finite(tokens) || next.Is(nounSequels) || next.Is("sure"):
 		return false
-	case verb.Is("update") && next.Is("me us"):
+	case verb.Is("update write draft") && next.Is("me us"), verb.Is("add") && next.Is("up"):
 		return false
 	case OneOf(Sense(verb.Lower), "create add send") && slices.ContainsFunc(head, func(t Token) bool { return t.Is("summary overview table rundown together") }),
 		OneOf(Sense(verb.Lower), "create send") && (strings.Contains(spell(tokens), " list of ") || strings.Contains(spell(tokens), " report of ") || has("quote")):

@@ -23,7 +23,7 @@ func (s *scanner) quote(mark rune, size int) bool {
 	length := len(body)
 	for i, r := range body {
 		after := i + utf8.RuneLen(closing)
-		if r != closing {
+		if r != closing || strings.HasSuffix(body[:i], `\`) && strings.ContainsRune(body[after:], closing) {
 			continue
 		}
 		if next, _ := utf8.DecodeRuneInString(body[after:]); !apostrophe || !unicode.IsLetter(next) {
@@ -31,7 +31,7 @@ func (s *scanner) quote(mark rune, size int) bool {
 			break
 		}
 	}
-	s.emit(Token{Kind: Quote, Text: body}, size+length)
+	s.emit(Token{Kind: Quote, Text: strings.ReplaceAll(body, `\`+string(closing), string(closing))}, size+length)
 	return true
 }
 
@@ -63,7 +63,12 @@ func (s *scanner) introducesData() bool {
 	switch {
 	case last.Is("titled entitled saying says said mentioning containing regarding because"):
 		return true
-	case last.Is("called named about title"):
+	case last.Is("title description"):
+		next, _, _ := strings.Cut(strings.TrimSpace(s.text[s.at:]), " ")
+		return before.Is("with and the a ,") && !OneOf(next, "is of for and")
+	case last.Is("is"):
+		return before.Is("title description") && !At(s.tokens, len(s.tokens)-3).Is("whose what which")
+	case last.Is("called named about"):
 		return before.Lower != "" && !before.Is("what how who me us more know think details info information ask sorry its")
 	case last.Is(":"):
 		return slices.ContainsFunc(s.tokens, func(t Token) bool {

@@ -9,13 +9,16 @@ import (
 // Topic is a word that says what a clause is about.
 type Topic struct {
 	Word string
-	// Weight is 1 for a word that was said, and [Guess] for one that the
-	// phrasing only suggests.
+	// Weight is usually 1, and [Guess] for a word that the phrasing only suggests.
 	Weight float64
 }
 
-// Guess is the weight of a topic that any word actually said should beat.
-const Guess = 0.6
+const (
+	// Guess is the weight of a topic that any word actually said should beat.
+	Guess = 0.6
+	// aside is that of "team" in "the tickets in my team".
+	aside = 0.75
+)
 
 // hints give the topic of phrasings that do not name theirs.
 var hints = []struct {
@@ -24,8 +27,10 @@ var hints = []struct {
 }{
 	{regexp.MustCompile(`\bwho (am i|i am)\b|\b(signed|logged) in\b|\bmy (roles?|permissions|access|username|name|scopes|token|account)$|\b(roles?|permissions|scopes) do i have$`), Topic{"identity", 2}},
 	{regexp.MustCompile(`\bwho (else |all )?(is|are|belongs|works) (in|at|to|on|for|part)\b|\b(users|everyone|admins?) (are |is )?(in|of)\b|^is \w+ (in|part of) \w+$`), Topic{"members", Guess}},
-	{regexp.MustCompile(`\b(do we|we still) have\b|\b(left|enough|on hand|run out)\b|\bhow many\b.*\b(are there|we got)\b`), Topic{"stock", Guess}},
-	{regexp.MustCompile(`\bhow much (is|are|for|would|will|does|do)\b`), Topic{"price", Guess}},
+	{regexp.MustCompile(`\b(do we|we still) have\b|\b(left|remain|enough|on hand|run(ning)? (out|low))\b|^how many\b|\b(wants|needs) (to (order|buy) )?0\b`), Topic{"stock", Guess}},
+	{regexp.MustCompile(`\bhow much (is|are|for|would|will|does|do)\b|^how much$`), Topic{"price", Guess}},
+	{regexp.MustCompile(`^what (can|may) \w+( and \w+)? do in\b`), Topic{"permissions", 1}},
+	{regexp.MustCompile(`^what day\b`), Topic{"time", 1}},
 	{regexp.MustCompile(`\bdo we (make|earn) on\b`), Topic{"margin", 1}},
 	{regexp.MustCompile(`\b(vs|versus)\b|\bcan \w+ do\b.* that \w+ can not\b`), Topic{"compare", 1}},
 }
@@ -40,9 +45,16 @@ func (c Clause) Topics() []Topic {
 		if t.Kind != Word || infinitive {
 			continue
 		}
-		for _, word := range Split(t.Text) {
+		text, weight := t.Lower, 1.0
+		if strings.EqualFold(t.Text, t.Lower) {
+			text = t.Text // Its capitals may part words.
+		}
+		if At(c.Tokens, i-2).Is("in for from by") && At(c.Tokens, i-1).Is(Determiners) {
+			weight = aside
+		}
+		for _, word := range Split(text) {
 			if !fillers[word] && !General(word) {
-				topics = append(topics, Topic{word, 1})
+				topics = append(topics, Topic{word, weight})
 			}
 		}
 	}

@@ -13,6 +13,8 @@ import (
 
 var (
 	plainNumber = regexp.MustCompile(`^(-?)(\d+)(\.\d+)?$`)
+	// In a code span an address is no link, and needs no backslashes.
+	address = regexp.MustCompile("^[a-z]+://[^\\s`|\\\\]+$")
 	// Numbers under these keys name something and are not amounts.
 	identifier = regexp.MustCompile(`\b(ids?|year|port|code|zip|seq|pid|unix|timestamp|number)$`)
 )
@@ -56,6 +58,9 @@ func inline(key string, value any, depth int) string {
 	case string:
 		if at, err := time.Parse(time.RFC3339, v); err == nil {
 			return strings.Replace(at.Format("2006-01-02 15:04 -07:00"), "+00:00", "UTC", 1)
+		}
+		if address.MatchString(v) {
+			return "`" + printable(v) + "`"
 		}
 		return Escape(v)
 	case json.Number:

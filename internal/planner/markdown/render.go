@@ -33,50 +33,54 @@ func blocks(value any, depth int) []string {
 	if rows := Rows(value); len(rows) > 0 {
 		return table(rows)
 	}
-	object, ok := value.(Object)
-	if text, isText := value.(string); isText {
+	if text, ok := value.(string); ok {
 		return []string{Text(text)}
-	} else if !ok || depth > maxDepth {
-		return []string{"Result: " + Inline("", value)}
 	}
-	object = slices.DeleteFunc(slices.Clone(object), func(f Field) bool {
-		return blank(f.Value) || f.Key == "success" && f.Value == true || strings.HasSuffix(strings.ToLower(f.Key), "cursor")
-	})
-	var lead, items, sections []string
-	told := prose(object)
-	if told != "" {
-		lead = []string{Text(told)}
+	if object, ok := value.(Object); ok && depth <= maxDepth {
+		return fields(object, depth)
 	}
-	for _, f := range object {
+	return []string{"Result: " + Inline("", value)}
+}
+
+// fields shows an object: the sentence in which it sums itself up, then its
+// plain values as a list, then whatever is nested.
+func fields(object Object, depth int) []string {
+	told, _ := object.Get("message").(string)
+	if told == "" {
+		told, _ = object.Get("summary").(string)
+	}
+	object = slices.DeleteFunc(slices.Clone(object), func(f Field) bool { return redundant(f, told) })
+	var items, sections []string
+	for i, f := range object {
 		_, nested := f.Value.(Object)
 		list, isList := f.Value.([]any)
 		switch {
-		case f.Value == told, strings.HasSuffix(f.Key, "id") && slices.Contains(english.Split(told), Inline(f.Key, f.Value)):
 		case isList && len(list) == 0 && len(object) == 1:
 			sections = append(sections, "No "+Words(f.Key)+" found.")
-		case nested || len(Rows(f.Value)) > 0:
-			if len(object) > 1 {
-				sections = append(sections, Label(f.Key)+":")
-			}
-			sections = append(sections, blocks(f.Value, depth+1)...)
+		case len(Rows(list)) > 0:
+			sections = append(append(sections, fmt.Sprintf("%s (%d):", Label(f.Key), len(list))), table(Rows(list))...)
+		case nested && len(object) == 1:
+			sections = blocks(f.Value, depth+1)
+		case nested:
+			sections = append(append(sections, Label(f.Key)+":"), blocks(f.Value, depth+1)...)
+		case len(items) > 0 && Label(f.Key) == Label(object[i-1].Key):
+			items[len(items)-1] += " (" + Inline(f.Key, f.Value) + ")" // One amount in two units.
 		default:
 			items = append(items, "- **"+Label(f.Key)+":** "+Inline(f.Key, f.Value))
 		}
 	}
-	if len(items) > 0 {
-		lead = append(lead, strings.Join(items, "\n"))
-	}
-	return append(lead, sections...)
+	return slices.DeleteFunc(append([]string{Text(told), strings.Join(items, "\n")}, sections...), func(block string) bool { return block == "" })
 }
 
-// prose returns the sentence in which a result sums itself up, if it has one.
-func prose(object Object) string {
-	for _, key := range []string{"message", "summary"} {
-		if text, _ := object.Get(key).(string); strings.HasSuffix(text, ".") {
-			return text
-		}
+// redundant reports whether a field is for programs, or is said in told.
+func redundant(f Field, told string) bool {
+	switch key := strings.ToLower(f.Key); {
+	case blank(f.Value), f.Value == told, key == "success" && f.Value == true, strings.HasSuffix(key, "cursor"):
+		return true
+	case strings.HasSuffix(key, "_id"):
+		return slices.Contains(english.Split(told), Inline(key, f.Value))
 	}
-	return ""
+	return false
 }
 
 func blank(value any) bool { return value == nil || value == "" }
