@@ -16,7 +16,7 @@ func Redis(t testing.TB) *Service {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &Service{folder: folder, signal: "KILL", command: func(port int) []string {
+	s := &Service{folder: folder, ready: "ready to accept connections", signal: "KILL", command: func(port int) []string {
 		return []string{program, "--bind", "127.0.0.1", "--port", strconv.Itoa(port), "--save", ""}
 	}}
 	t.Cleanup(s.remove)

@@ -65,7 +65,7 @@ func PostgresProgram(t testing.TB, name string) string {
 }
 
 func startPostgres(initdb string) (_ *Service, err error) {
-	s := &Service{signal: "QUIT"}
+	s := &Service{ready: "ready to accept connections", signal: "QUIT"}
 	// Not t.TempDir, whose parent is closed to the user that PostgreSQL runs as.
 	if s.folder, err = os.MkdirTemp("", "deputy-postgres-"); err != nil {
 		return nil, err

@@ -23,17 +23,18 @@ kill -s "$signal" $! 2>/dev/null
 wait
 [ -n "$asked" ] || rm -rf "$folder"`
 
-// Service is a PostgreSQL or Redis server on loopback, with its own folder.
+// Service is a PostgreSQL, Redis or nginx server on loopback, with its own folder.
 type Service struct {
-	// URL is the value for the database or redis setting.
+	// URL is where clients reach it.
 	URL string
 
 	folder string
 	port   int
 	// command returns the server's arguments for a port.
 	command func(port int) []string
-	signal  string
-	user    *syscall.Credential
+	// ready is in its log once it listens, and signal ends it.
+	ready, signal string
+	user          *syscall.Credential
 
 	keeper *exec.Cmd
 	input  io.WriteCloser
@@ -97,7 +98,7 @@ func (s *Service) start() error {
 		return err
 	}
 	s.keeper = cmd
-	if err := awaitReady(log.Name()); err != nil {
+	if err := awaitReady(log.Name(), s.ready); err != nil {
 		s.Stop()
 		return err
 	}
@@ -114,16 +115,16 @@ func (s *Service) asOwner(program string, args ...string) *exec.Cmd {
 
 // awaitReady goes by the server's log and not its port, where another program
 // could be answering.
-func awaitReady(logFile string) error {
+func awaitReady(logFile, ready string) error {
 	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(10 * time.Millisecond) {
 		content, err := os.ReadFile(logFile)
 		log := strings.ToLower(string(content))
 		switch {
 		case err != nil:
 			return err
-		case strings.Contains(log, "ready to accept connections"):
+		case strings.Contains(log, ready):
 			return nil
-		case strings.Contains(log, "already in use"), strings.Contains(log, "fatal"), time.Now().After(deadline):
+		case strings.Contains(log, "already in use"), strings.Contains(log, "fatal"), strings.Contains(log, "[emerg]"), time.Now().After(deadline):
 			return fmt.Errorf("the server did not start:\n%s", content)
 		}
 	}
