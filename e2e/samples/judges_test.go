@@ -60,4 +60,3 @@ func callsFor(t *testing.T, server string) (names []string, encoded string) {
 	}
 	return names, string(content)
 }
-

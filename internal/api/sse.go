@@ -22,13 +22,13 @@ type eventSource interface {
 // sendEvents streams entries as server-sent events, until their end or the
 // client's. It flushes once for all that are ready, so a fast model costs few
 // writes and a slow one is seen word by word.
-func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource, silence time.Duration) {
+func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Cache-Control", "no-cache, no-store, no-transform")
 	w.Header().Set("X-Accel-Buffering", "no") // Or nginx would hold the words back.
 	w.WriteHeader(http.StatusOK)
 
-	ticker := time.NewTicker(silence)
+	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
 	flusher := http.NewResponseController(w)
 	var field []byte

@@ -45,7 +45,7 @@ func (a *API) startTurn(c *gin.Context, user identity.User) error {
 
 	stream, err := a.Turns.Start(c.Request.Context(), user, request)
 	if err == nil {
-		sendEvents(c.Writer, c.Request, stream, heartbeat)
+		sendEvents(c.Writer, c.Request, stream)
 	}
 	return err
 }
@@ -75,7 +75,7 @@ func (a *API) followTurn(c *gin.Context, user identity.User) error {
 	}
 	stream, err := a.Turns.Follow(c.Request.Context(), user, c.Param("id"), after)
 	if err == nil {
-		sendEvents(c.Writer, c.Request, stream, heartbeat)
+		sendEvents(c.Writer, c.Request, stream)
 	}
 	return err
 }
@@ -103,7 +103,7 @@ func (a *API) decide(c *gin.Context, user identity.User) error {
 	}
 	stream, err := a.Turns.Decide(c.Request.Context(), user, c.Param("id"), body.CallID, *body.Approve)
 	if err == nil {
-		sendEvents(c.Writer, c.Request, stream, heartbeat)
+		sendEvents(c.Writer, c.Request, stream)
 	}
 	return err
 }
