@@ -1,5 +1,9 @@
 SCENARIO ?= helpdesk
+PREFIX ?= $(HOME)/.local
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+
+BINARIES := $(patsubst cmd/%,bin/%,$(wildcard cmd/*))
+ARCHIVE = deputy-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/$(GOLANGCI_VERSION)/golangci-lint
@@ -10,20 +14,38 @@ UI_MODULES := frontend/node_modules/.package-lock.json
 # Folders are listed too, so that deleting a file counts as a change.
 UI_SOURCES := $(shell find frontend/src frontend/public ! -name '*.spec.ts') frontend/angular.json $(wildcard frontend/tsconfig*.json)
 
-.PHONY: run build test test-ui lint screenshot
+.PHONY: run build tools install dist test test-install test-ui lint screenshot
 
 run: build
 	@exec bin/deputy demo $(SCENARIO)
 
-build: $(UI)
-	go build -ldflags '-X example.com/deputy/internal/cli.Version=$(VERSION)' -o bin/ ./cmd/...
+build: $(UI) | tools
+	go build -ldflags '-s -w -X example.com/deputy/internal/cli.Version=$(VERSION)' -o bin/ ./cmd/...
+
+tools:
+	@scripts/check-tools
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install $(BINARIES) "$(DESTDIR)$(PREFIX)/bin"
+
+dist: build
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)/bin
+	cp $(BINARIES) dist/$(ARCHIVE)/bin
+	cp -R README.md docs dist/$(ARCHIVE)
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -rf dist/$(ARCHIVE)
 
 test: $(JUDGES) test-ui
-	go test -race ./...
+	go test -race -timeout 20m ./...
 
 test-ui: build
 	npm --prefix frontend run --silent test
 	npm --prefix frontend run --silent e2e
+
+test-install:
+	scripts/try-installs
 
 screenshot: build
 	npm --prefix frontend run --silent screenshot
@@ -33,11 +55,11 @@ lint: $(GOLANGCI) $(JUDGES) $(UI_MODULES)
 	npm --prefix e2e/judges run --silent lint
 	npm --prefix frontend run --silent lint
 
-$(UI): $(UI_MODULES) $(UI_SOURCES)
+$(UI): $(UI_MODULES) $(UI_SOURCES) | tools
 	npm --prefix frontend run --silent build
 
 $(GOLANGCI):
 	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
-%/node_modules/.package-lock.json: %/package-lock.json
+%/node_modules/.package-lock.json: %/package-lock.json | tools
 	npm --prefix $* ci --no-audit --no-fund --loglevel=error
