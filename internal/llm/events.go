@@ -73,7 +73,8 @@ func scanLine(data []byte, atEOF bool) (int, []byte, error) {
 func (e *events) close() {
 	if e.done {
 		e.watchdog.hurry(drainTime)
-		for e.lines.Scan() { //nolint:revive // Reading is all that there is to do.
+		for e.lines.Scan() {
+			// What follows [DONE] means nothing.
 		}
 	}
 	e.body.Close()

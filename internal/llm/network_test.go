@@ -99,7 +99,10 @@ func stalling(llmtest.Request) llmtest.Reply {
 func TestStoppingEndsTheRequest(t *testing.T) {
 	server := llmtest.Start(t, stalling)
 	client := connect(t, server.Settings())
-	for range client.Stream(t.Context(), prompt) {
+	for chunk, err := range client.Stream(t.Context(), prompt) {
+		if err != nil || chunk.Text != "Hi" {
+			t.Fatal(chunk, err)
+		}
 		break
 	}
 	<-server.Requests()[0].Context.Done()

@@ -100,7 +100,7 @@ func (c *Client) encode(r *request) ([]byte, error) {
 
 // maxTokensField asks go-openai, which knows OpenAI's reasoning models.
 func maxTokensField(r *request) string {
-	err := openai.NewReasoningValidator().Validate(openai.ChatCompletionRequest{Model: r.model, MaxTokens: 1})
+	err := openai.NewReasoningValidator().Validate(openai.ChatCompletionRequest{Model: r.model, MaxTokens: 1}) //nolint:staticcheck // The question is whether it is refused.
 	if r.quirks.has(completionTokens) || errors.Is(err, openai.ErrReasoningModelMaxTokensDeprecated) {
 		return "max_completion_tokens"
 	}

@@ -65,7 +65,7 @@ func TestTheSchemaFindsMistakes(t *testing.T) {
 		"limits: {model_steps: '${STEPS}', turn_timeout: 0}": true,
 		"servers: {org: null, a: {approval: writes}}":        true,
 		"identity: {client_id: 123}":                         true,
-		"modle: {}":                                          false,
+		"llm: {}":                                            false,
 		"limits: {model_steps: many}":                        false,
 		"limits: {turn_timeout: 60}":                         false,
 		"servers: {a: {approval: always}}":                   false,
