@@ -8,11 +8,11 @@ import (
 
 const sweepInterval = time.Hour
 
-// keepHouse makes the main signing key ahead of the first request, then deletes
-// expired rows until ctx ends. Every replica does so; the deletes are idempotent.
+// keepHouse gets the keys ready, then deletes expired rows until ctx ends.
+// Every replica does so; the deletes are idempotent.
 func (s *Server) keepHouse(ctx context.Context) {
-	if _, err := s.main.keys.current(ctx); err != nil && ctx.Err() == nil {
-		s.log.ErrorContext(ctx, "no signing key", "cause", err)
+	if err := s.prepareKeys(ctx); err != nil && ctx.Err() == nil {
+		s.log.ErrorContext(ctx, "the signing keys cannot be used", "cause", err)
 	}
 	ticker := time.NewTicker(sweepInterval)
 	defer ticker.Stop()
@@ -26,6 +26,16 @@ func (s *Server) keepHouse(ctx context.Context) {
 		case <-ticker.C:
 		}
 	}
+}
+
+// prepareKeys makes the main key ahead of the first request. The other issuers'
+// are made on demand, but are read now, which moves them to a new secret key.
+func (s *Server) prepareKeys(ctx context.Context) error {
+	_, err := s.main.keys.current(ctx)
+	for _, is := range s.issuers[1:] {
+		err = errors.Join(err, is.keys.reload(ctx))
+	}
+	return err
 }
 
 // sweep only saves space: each reader checks expiry for itself.

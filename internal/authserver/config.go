@@ -116,7 +116,7 @@ type Lifetimes struct {
 
 // Limits are per client address and minute. Zero turns one off.
 type Limits struct {
-	Registrations int `yaml:"registrations_per_minute" default:"30" help:"Dynamic client registrations."`
+	Registrations int `yaml:"registrations_per_minute" default:"60" help:"Dynamic client registrations."`
 	SignIns       int `yaml:"sign_ins_per_minute" default:"600" help:"Sign-ins and device flows begun."`
 	CodeGuesses   int `yaml:"device_codes_per_minute" default:"20" help:"User codes entered on the device page."`
 }

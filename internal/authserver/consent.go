@@ -10,12 +10,6 @@ import (
 	"example.com/deputy/internal/serve"
 )
 
-var identityDescriptions = map[string]string{
-	"openid":  "Know who you are",
-	"profile": "See your name, roles and groups",
-	"email":   "See your email address",
-}
-
 // consentPage is all that the user has to judge a client by.
 type consentPage struct {
 	Ticket, Client, User, Resource string
@@ -69,11 +63,6 @@ func (s *Server) describeConsent(cl *client, f *flow) consentPage {
 	}
 	for _, scope := range without(f.Consent.Scopes, identityScopes) {
 		page.Scopes = append(page.Scopes, scopeLine{scope, s.resources[f.Consent.Resource].Descriptions[scope]})
-	}
-	for _, scope := range f.Consent.Scopes {
-		if description := identityDescriptions[scope]; description != "" {
-			page.Scopes = append(page.Scopes, scopeLine{scope, description})
-		}
 	}
 	if id, err := url.Parse(cl.id); err == nil && cl.origin == documented {
 		page.Publisher = id.Host

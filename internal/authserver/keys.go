@@ -101,6 +101,13 @@ func (k *keyring) rotate(ctx context.Context) error {
 	return k.add(ctx)
 }
 
+// reload reads the stored keys, and makes none.
+func (k *keyring) reload(ctx context.Context) error {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.load(ctx)
+}
+
 // add stores the next key. If another replica gets there first, its key wins.
 func (k *keyring) add(ctx context.Context) error {
 	private, err := rsa.GenerateKey(rand.Reader, keyBits)

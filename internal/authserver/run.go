@@ -40,7 +40,7 @@ func Run(ctx context.Context, name string, cfg Config, opts Options) error {
 		return err
 	}
 	// Keys that the secret key cannot open should stop the start, not each request.
-	if _, err := s.main.keys.current(ctx); err != nil {
+	if err := s.prepareKeys(ctx); err != nil {
 		return errors.Join(err, s.Close())
 	}
 	s.log.InfoContext(ctx, name+" is listening", "address", listener.Addr().String(), "issuer", s.Issuer())
