@@ -1,13 +1,7 @@
 package gateway_test
 
 import (
-	"encoding/json"
 	"maps"
-	"net/http/httputil"
-	"net/url"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -39,15 +33,7 @@ func TestServerEverythingScoresTheSameThroughTheGateway(t *testing.T) {
 	demo := start(t, `servers: {everything: {url: %q, description: x}}`, direct)
 	token := as(t, demo, "alice", "cursor", readWrite).Token
 
-	// The suite cannot send a token.
-	gateway, _ := url.Parse(demo.URL)
-	signedIn := listen(t, &httputil.ReverseProxy{FlushInterval: -1, Rewrite: func(r *httputil.ProxyRequest) {
-		r.SetURL(gateway)
-		r.Out.Host = r.In.Host
-		r.Out.Header.Set("Authorization", "Bearer "+token)
-	}})
-
-	want, got := score(t, direct), score(t, signedIn+"/mcp/everything")
+	want, got := score(t, direct), score(t, testenv.WithToken(t, demo.URL+"/mcp/everything", token))
 	passed := 0
 	for _, check := range slices.Sorted(maps.Keys(want)) {
 		// The one difference: server-everything takes any Origin, and the gateway does not.
@@ -59,32 +45,40 @@ func TestServerEverythingScoresTheSameThroughTheGateway(t *testing.T) {
 			passed++
 		}
 	}
-	t.Logf("%d of %d checks pass; the rest need the suite's own fixture tools", passed, len(want))
+	t.Logf("%d of %d checks pass", passed, len(want))
 	if passed < 10 || len(got) != len(want) {
 		t.Errorf("%d of %d checks passed, and %d ran directly", passed, len(got), len(want))
 	}
 }
 
-var timestamp = regexp.MustCompile(`-\d{4}-\d\d-\d\dT.*`)
+func TestTheMergedEndpointConforms(t *testing.T) {
+	t.Parallel()
+	demo := start(t, "{}")
+	url := testenv.WithToken(t, demo.URL+"/mcp", as(t, demo, "carol", "cursor", "mcp:read").Token)
+	// The other scenarios need the suite's fixture tools, prompts or resources.
+	unchecked := map[string]bool{
+		"server-initialize": true, "server-stateless": true, "server-sse-multiple-streams": true,
+		"ping": true, "tools-list": true, "http-header-validation": true, "dns-rebinding-protection": true,
+	}
+	for _, check := range testenv.ServerChecks(t, url, "--suite", "all") {
+		if _, judged := unchecked[check.Scenario]; judged && !strings.HasPrefix(check.Error, "Not testable") {
+			unchecked[check.Scenario] = false
+			if check.Status == "FAILURE" || check.Status == "WARNING" {
+				t.Errorf("%s, %s: %s", check.Scenario, check.ID, check.Error)
+			}
+		}
+	}
+	for scenario, missing := range unchecked {
+		equal(t, scenario+" left out", missing, false)
+	}
+}
 
 // score runs the suite's server scenarios, and returns the status of each check.
 func score(t *testing.T, url string) map[string]string {
-	folder := t.TempDir()
-	output, _ := testenv.Conformance(t, "server", "--url", url, "--output-dir", folder).CombinedOutput() // It exits 1 if any check fails.
-	files, _ := filepath.Glob(filepath.Join(folder, "*", "checks.json"))
-	if len(files) == 0 {
-		t.Fatalf("the suite gave no results:\n%s", output)
-	}
 	statuses := map[string]string{}
-	for _, file := range files {
-		var checks []struct{ ID, Status string }
-		if data, err := os.ReadFile(file); err != nil || json.Unmarshal(data, &checks) != nil {
-			t.Fatalf("%s cannot be read: %v", file, err)
-		}
-		for _, check := range checks {
-			if check.Status != "INFO" {
-				statuses[timestamp.ReplaceAllString(filepath.Base(filepath.Dir(file)), "")+" "+check.ID] = check.Status
-			}
+	for _, check := range testenv.ServerChecks(t, url) {
+		if check.Status != "INFO" {
+			statuses[check.Scenario+" "+check.ID] = check.Status
 		}
 	}
 	return statuses

@@ -53,25 +53,6 @@ func (q *request) serveLocally(session string) error {
 	return err
 }
 
-func (q *request) revision() string { return q.r.Header.Get(mcp.HeaderProtocolVersion) }
-
-func (q *request) modern() bool { return mcp.IsModernProtocol(q.revision()) }
-
-func (q *request) meta() (meta map[string]json.RawMessage) {
-	_ = json.Unmarshal(q.message.Params["_meta"], &meta) // Most requests have none.
-	return meta
-}
-
-func (q *request) checkRevision() error {
-	if revision := q.revision(); revision != "" && !mcp.IsValidProtocolVersion(revision) {
-		return &rpcError{
-			status: http.StatusBadRequest, Code: mcp.UNSUPPORTED_PROTOCOL_VERSION, Message: "The gateway does not speak that revision of MCP.",
-			Data: map[string]any{"requested": revision, "supported": mcp.ValidProtocolVersions},
-		}
-	}
-	return nil
-}
-
 // answer returns the encoded response to a request.
 func (q *request) answer(ctx context.Context) ([]byte, error) {
 	r, err := q.dispatch(ctx)
@@ -89,9 +70,9 @@ func (q *request) answer(ctx context.Context) ([]byte, error) {
 
 func (q *request) dispatch(ctx context.Context) (result, error) {
 	switch method := q.message.Method; {
-	case method == "initialize", method == "server/discover" && q.modern():
+	case method == "initialize" && !q.modern(), method == "server/discover" && q.modern():
 		return q.introduce(ctx)
-	case method == "ping":
+	case method == "ping" && !q.modern():
 		return result{}, nil
 	case method == methodListTools:
 		return q.listTools(ctx)
