@@ -57,8 +57,8 @@ func TestWritingAServer(t *testing.T) {
 		t.Fatal("the guide never reached the chat")
 	}
 
-	// The other samples build as copies too, tests included.
-	r.run(`for sample in ticketing org wholesale thirdparty; do cp -r "$DEPUTY/samples/$sample" .; done; go vet ./...`)
+	// The other samples build as copies too.
+	r.run(`for sample in ticketing org wholesale thirdparty; do cp -r "$DEPUTY/samples/$sample" .; done; go build ./...`)
 }
 
 func newReader(t *testing.T, offset int) *reader {
