@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -197,23 +198,27 @@ func TestStreamsWordsAndStopsWithItsContext(t *testing.T) {
 	}
 }
 
-func FuzzChat(f *testing.F) {
-	for _, seed := range []string{"", "Water a plant / 007", "Save a note titled \xff\"", "add minus minus 3 dozen", "’s n't / and", "remove it, then ,"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, messages string) {
+func TestAnyJumbleGetsAnAnswerAndValidArguments(t *testing.T) {
+	words := strings.Fields(`water remove add save show what plant plants note it the a and then , . ? : " ' ’s n't don't 7 #007 -1.5 1,000 + ` +
+		"minus dozen titled about with in for by my please same more not if shade Oslo get_tides run / / \xff")
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 1500 {
+		var jumble string
+		for range random.IntN(14) {
+			jumble += words[random.IntN(len(words))] + " "
+		}
 		c := newChat()
-		if got := c.last(t, messages); strings.TrimSpace(got.answer) == "" {
-			t.Errorf("no answer: %+v", got)
+		if got := c.last(t, jumble); strings.TrimSpace(got.answer) == "" {
+			t.Errorf("%q got no answer", jumble)
 		}
 		for _, message := range c.messages {
 			for _, call := range message.Calls {
 				if !json.Valid([]byte(call.Arguments)) {
-					t.Errorf("%s has the arguments %q", call.Tool, call.Arguments)
+					t.Errorf("%q gave %s the arguments %q", jumble, call.Tool, call.Arguments)
 				}
 			}
 		}
-	})
+	}
 }
 
 func BenchmarkTurnWith500Tools(b *testing.B) {
