@@ -63,8 +63,9 @@ export class Accounts {
     await account.api.signOut().catch((error: unknown) => {
       if (!account.ended()) throw error;
     });
-    forgetInTab(account.id);
     this.save(this.all().filter((other) => other !== account));
+    // The last to leave also takes what was no one account's.
+    forgetInTab(this.all().length > 0 ? account.id : 'deputy.');
   }
 
   private save(accounts: readonly Account[]): void {

@@ -3,6 +3,7 @@ import { Account } from '../accounts/account';
 import { Outgoing } from '../api/api';
 import { ApiError, messageOf } from '../api/api-error';
 import { LiveTurn } from '../turn/live-turn';
+import { Turn } from '../turn/turn';
 import { Draft } from './draft';
 
 /** The conversation that is on screen. A new one has no id until its first turn starts. */
@@ -77,15 +78,16 @@ export class Conversation {
     this.turns.update((turns) => turns.filter((other) => other === live || other.id() !== turn.id));
     // The new message has declined whatever was waiting.
     if (previous?.status() === 'awaiting_approval') void previous.refresh();
-    if (!this.id()) this.name(turn.conversationId);
+    if (!this.id()) this.name(turn);
   }
 
   /** What has been typed since the first message belongs to this conversation now. */
-  private name(id: string): void {
+  private name({ conversationId: id, prompt }: Turn): void {
     const draft = new Draft(this.account.id, id);
     draft.edit(this.draft().text());
     this.draft().edit('');
     this.draft.set(draft);
+    this.title.set(prompt.slice(0, 80)); // until the list has the real one
     this.id.set(id);
   }
 }

@@ -11,7 +11,7 @@ export interface Leg {
 const METHODS: Record<string, Leg | undefined> = {
   token_exchange: {
     label: 'Exchanged token',
-    about: 'The provider traded the user’s token for one that opens this server alone (RFC 8693).',
+    about: 'The provider traded the user’s token for one that opens this server alone (RFC\u00a08693).',
   },
   on_behalf_of: {
     label: 'On-behalf-of token',
@@ -45,6 +45,15 @@ const ID_JAG: Record<string, Leg | undefined> = {
       'This server’s own authorization server checked the grant, applied its own policy, and issued the token.',
   },
 };
+
+const FROM_PROVIDER = ['token_exchange', 'id_jag', 'on_behalf_of', 'client_credentials'];
+
+/** Names who issued a turn's credentials. For an API key and its like, no provider is asked. */
+export function issuerOf(tokens: readonly TokenEvent[]): string {
+  const fromProvider = tokens.filter(({ method }) => FROM_PROVIDER.includes(method)).length;
+  if (fromProvider === tokens.length) return 'Identity provider';
+  return fromProvider === 0 ? 'Deputy’s own rules' : 'Identity provider, and Deputy’s own rules';
+}
 
 /** The legs that a token event reports, in order. One that was refused has none. */
 export function legsOf(token: TokenEvent): Leg[] {

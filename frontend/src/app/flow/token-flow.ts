@@ -6,6 +6,7 @@ import { Icon } from '../design/icon';
 import { ScopeList } from '../design/scope-list';
 import { stateOf, Turn } from '../turn/turn';
 import { branchesOf } from './branches';
+import { issuerOf } from './hops';
 import { TokenHops } from './token-hops';
 
 /** The path of one turn's access: user, router, provider, then each server. */
@@ -22,6 +23,8 @@ export class TokenFlow {
   protected readonly stateOf = stateOf;
   protected readonly running = computed(() => this.turn().status === 'running');
   protected readonly branches = computed(() => branchesOf(this.turn()));
+
+  protected readonly issuer = computed(() => issuerOf(this.turn().tokens));
 
   protected readonly routing = computed(() => {
     const { route } = this.turn();

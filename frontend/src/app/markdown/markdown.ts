@@ -9,6 +9,12 @@ import {
 } from '@angular/core';
 import { MarkdownView } from './markdown-view';
 
+/**
+ * Growing text gets one part in this many of the page's time. An ordinary block
+ * is still drawn every frame; a very long table less often, to leave room for typing.
+ */
+const PACE = 10;
+
 /** Untrusted Markdown, drawn safely. Its styles are in styles/_prose.scss. */
 @Component({
   selector: 'dp-markdown',
@@ -24,8 +30,20 @@ export class Markdown {
 
   constructor() {
     const view = new MarkdownView(inject<ElementRef<HTMLElement>>(ElementRef).nativeElement);
-    effect(() => {
-      view.update(this.text(), this.growing());
+    let restUntil = 0;
+    effect((onCleanup) => {
+      const [text, growing] = [this.text(), this.growing()];
+      const draw = () => {
+        const began = performance.now();
+        view.update(text, growing);
+        restUntil = began + (performance.now() - began) * PACE;
+      };
+      const wait = growing ? restUntil - performance.now() : 0;
+      const timer = wait > 0 ? setTimeout(draw, wait) : undefined;
+      if (timer === undefined) draw();
+      onCleanup(() => {
+        clearTimeout(timer);
+      });
     });
   }
 

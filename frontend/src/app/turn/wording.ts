@@ -14,21 +14,18 @@ export function tokenRefusal(token: TokenEvent, user: string): string {
   return `${token.refused_by === 'provider' ? 'The identity provider' : 'Deputy'} refused ${user} ${what}.`;
 }
 
-/** Says what became of a call that did not succeed. */
-export function callFailure({ result, server }: Call): string {
-  switch (result?.status) {
-    case 'denied':
-      // Unless the server refused, the call never left, and the reason names who kept it.
-      return result.refused_by === 'server' ? `Refused by the ${server} server.` : 'Not sent.';
-    case 'declined':
-      return 'Not sent.';
-    case 'unknown':
-      return 'This may or may not have happened. Check before you try again.';
-    case 'error':
-      return 'The call failed.';
-    default:
-      return '';
+/** Says what became of a call that did not succeed, and why. */
+export function callFailure({ result, server, approval }: Call): { what: string; why?: string } | undefined {
+  if (!result || result.status === 'ok') return undefined;
+  const why = result.reason;
+  if (result.status === 'error') return { what: 'The call failed.', why };
+  if (result.status === 'unknown') return { what: 'This may have happened. Check before you try again.', why };
+  if (result.refused_by === 'server') {
+    return { what: `Refused by the ${server} server.`, why: why?.replace(`The server ${server} refused: `, '') };
   }
+  // The refusal of the turn's own token has been told above the call.
+  const told = result.refused_by === 'provider' && !approval;
+  return { what: 'Not sent.', why: told ? 'It needs a scope that was refused.' : why };
 }
 
 /** What a screen reader says when a turn pauses or ends. */
