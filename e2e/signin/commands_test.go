@@ -1,0 +1,111 @@
+// Package signin_test runs the commands that sign users in, as real processes.
+package signin_test
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"example.com/deputy/internal/demotest"
+	"example.com/deputy/internal/signin"
+)
+
+// expect runs a command to its end, and checks its exit code and its output.
+func expect(t *testing.T, cmd *exec.Cmd, code int, text string) {
+	t.Helper()
+	output, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != code || !strings.Contains(string(output), text) {
+		t.Errorf("%v exited with %d, want %d and %q in:\n%s", cmd.Args[1:], cmd.ProcessState.ExitCode(), code, text, output)
+	}
+}
+
+func TestLoginGetsATokenForTheChatAPI(t *testing.T) {
+	demo, home := demotest.Start(t, "helpdesk"), t.TempDir()
+	deputy := func(args ...string) *exec.Cmd {
+		return demotest.Command(t, home, "deputy", append(args, "--url", demo.URL)...)
+	}
+
+	login := deputy("login")
+	output, err := login.StdoutPipe()
+	if err != nil || login.Start() != nil {
+		t.Fatal("deputy login did not start")
+	}
+	for lines := bufio.NewScanner(output); lines.Scan(); {
+		if page := strings.TrimSpace(lines.Text()); strings.HasPrefix(page, demo.Issuer+"/device?") {
+			resp, err := http.Get(page + "&login_hint=bob")
+			if err != nil {
+				t.Fatal(err)
+			}
+			resp.Body.Close()
+		}
+	}
+	if err := login.Wait(); err != nil {
+		t.Fatal(err)
+	}
+
+	t.Setenv("HOME", home)
+	t.Setenv("XDG_CONFIG_HOME", home)
+	token, err := signin.Token(t.Context(), demo.URL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	chat := deputy("chat", `Create a ticket titled "Made after a login"`)
+	chat.Env = append(chat.Env, "DEPUTY_TOKEN="+token.Reveal())
+	expect(t, chat, 0, "Made after a login")
+	if by := demo.Query(t, "ticketing", `SELECT created_by FROM tickets WHERE title = 'Made after a login'`); fmt.Sprint(by) != "[bob]" {
+		t.Errorf("the ticket is by %v", by)
+	}
+	expect(t, deputy("login", "--logout"), 0, "Signed out")
+	if _, err := signin.Token(t.Context(), demo.URL); !errors.Is(err, signin.ErrSignedOut) {
+		t.Errorf("after logging out: %v", err)
+	}
+}
+
+func TestMockProvider(t *testing.T) {
+	dir, address := t.TempDir(), demotest.Address(9400+demotest.FreeOffset())
+	issuer := "http://" + address
+	expect(t, demotest.Command(t, dir, "mockidp", "--listen", address, "--issuer", "https://login.example.com"), 2, "--allow-remote")
+
+	mock := demotest.Launch(t, demotest.Command(t, dir, "mockidp", "--listen", address), issuer+"/healthz")
+	expect(t, demotest.Command(t, dir, "deputy", "token", "bob", "--issuer", issuer), 0, "eyJ")
+	expect(t, demotest.Command(t, dir, "deputy", "token", "nobody", "--issuer", issuer), 1, "alice, bob, carol")
+	if code := mock.Signal(syscall.SIGTERM); code != 0 || !strings.Contains(mock.Output(), "development only") {
+		t.Errorf("exited with %d:\n%s", code, mock.Output())
+	}
+}
+
+func TestAuthorizationServer(t *testing.T) {
+	dir, address := t.TempDir(), demotest.Address(9400+demotest.FreeOffset())
+	issuer := "http://" + address
+	// The upstream is never reached: its URL is only ever put in a redirect.
+	settings := fmt.Sprintf(`
+listen: %s
+upstream: {type: github, issuer: %q, client_id: app, client_secret: x}
+clients:
+  deputy-cli: {redirect_uris: ["http://127.0.0.1/callback"], resources: [chat]}
+  test_client: {secret: test_secret}
+resources:
+  chat: {audience: "api://chat", allowed_users: [bob]}
+`, address, issuer+"/github")
+	if err := os.WriteFile(filepath.Join(dir, "a.yaml"), []byte(settings), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	authserver := func(args ...string) *exec.Cmd {
+		return demotest.Command(t, dir, "deputy", append([]string{"authserver", "--config", "a.yaml"}, args...)...)
+	}
+
+	expect(t, authserver("--issuer", "https://login.example.com"), 2, "demo secret")
+	server := demotest.Launch(t, authserver(), issuer+"/readyz")
+	expect(t, demotest.Command(t, dir, "deputy", "token", "bob", "--issuer", issuer), 1, "not the mock provider")
+	expect(t, authserver("--rotate-keys"), 0, "New signing keys")
+	if code := server.Signal(syscall.SIGTERM); code != 0 {
+		t.Errorf("exited with %d:\n%s", code, server.Output())
+	}
+}
