@@ -7,17 +7,25 @@ import { Ui } from './support/ui';
 
 const SCRIPTS = readFileSync(join(ROOT, 'docs', 'presenting.md'), 'utf8').split(/^## /m);
 
-const ACCOUNTS = { helpdesk: ['alice', 'bob', 'carol'], wholesale: ['sarah', 'mike'], thirdparty: ['bob'] };
+const ACCOUNTS = {
+  helpdesk: ['alice', 'bob', 'carol'],
+  wholesale: ['sarah', 'mike'],
+  thirdparty: ['bob'],
+};
 
 for (const [scenario, accounts] of Object.entries(ACCOUNTS)) {
   test.describe(() => {
     test.use({ scenario });
 
     test(`the presenter’s script for ${scenario} runs as written`, async ({ page, ui }) => {
-      const steps = SCRIPTS.find((script) => script.startsWith(scenario))?.split(/^### /m).slice(1) ?? [];
+      const steps =
+        SCRIPTS.find((script) => script.startsWith(scenario))
+          ?.split(/^### /m)
+          .slice(1) ?? [];
       expect(steps.length).toBeGreaterThan(1);
       await ui.signIn(...accounts);
-      for (const step of steps) await test.step(step.slice(0, step.indexOf('\n')), () => perform(step, page, ui));
+      for (const step of steps)
+        await test.step(step.slice(0, step.indexOf('\n')), () => perform(step, page, ui));
     });
   });
 }
@@ -40,7 +48,11 @@ async function perform(step: string, page: Page, ui: Ui): Promise<void> {
   const cues = [...step.matchAll(/(\*\*?)(.+?)\1/g)];
   expect(cues.length).toBeGreaterThan(0);
   for (const [, mark, words = ''] of cues) {
-    const found = page.getByRole('main').getByText(words, { exact: mark === '*' }).filter({ visible: true }).first();
+    const found = page
+      .getByRole('main')
+      .getByText(words, { exact: mark === '*' })
+      .filter({ visible: true })
+      .first();
     await (mark === '*' ? found.click() : expect(found).toBeVisible());
   }
 }

@@ -49,4 +49,16 @@ export async function tour(
   await at('provider-log', 'tickets:write');
   await page.goto('/nowhere');
   await at('not-found', 'There is no such page');
+
+  await page.goto('/');
+  if (narrow) await ui.button('Open the menu').click();
+  await ui.button('Options for Show the open tickets').click();
+  await page.getByRole('menuitem', { name: 'Rename' }).click();
+  await expect(page.getByRole('menu')).toBeHidden();
+  await at('rename', 'Rename this conversation');
+  await page.context().clearCookies();
+  await page.reload();
+  await at('session-ended', 'Sign in again');
+  await page.goto('/auth/callback');
+  await at('sign-in-failed', 'You were not signed in');
 }

@@ -36,6 +36,7 @@ for (const [shape, wordAt] of Object.entries(SHAPES)) {
     const reply = model.reply();
     await ui.send('Write a lot');
     const samples = await page.evaluateHandle(record);
+    const cpuUsed = await watchCpu(page);
     const typing = { on: true };
     const typist = (async () => {
       while (typing.on) await page.keyboard.type('typing ', { delay: 70 });
@@ -51,7 +52,8 @@ for (const [shape, wordAt] of Object.entries(SHAPES)) {
 
     const { keys, frames } = await samples.jsonValue();
     console.log(
-      `${shape}: opened in ${Math.round(opened)} ms; key to paint ${spread(keys)}; frames ${spread(frames)}`,
+      `${shape}: opened in ${Math.round(opened)} ms; main thread ${await cpuUsed()}`,
+      `\n  key to paint: ${spread(keys)}\n  frames: ${spread(frames)}`,
     );
   });
 }
@@ -69,6 +71,18 @@ function record(): { keys: number[]; frames: number[] } {
     });
   frame(performance.now());
   return samples;
+}
+
+/** Counts the CPU time of the page's thread, which other load on the machine does not add to. */
+async function watchCpu(page: Page): Promise<() => Promise<string>> {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  const began = performance.now();
+  return async () => {
+    const { metrics } = await session.send('Performance.getMetrics');
+    const seconds = metrics.find(({ name }) => name === 'TaskDuration')?.value ?? NaN;
+    return `${seconds.toFixed(1)} s of CPU in ${((performance.now() - began) / 1000).toFixed(1)} s`;
+  };
 }
 
 function spread(samples: number[]): string {

@@ -1,5 +1,11 @@
 import { ApplicationConfig, inject, provideBrowserGlobalErrorListeners } from '@angular/core';
-import { NavigationError, provideRouter, Router, withComponentInputBinding, withNavigationErrorHandler } from '@angular/router';
+import {
+  NavigationError,
+  provideRouter,
+  Router,
+  withComponentInputBinding,
+  withNavigationErrorHandler,
+} from '@angular/router';
 import { routes } from './app.routes';
 
 /** After an upgrade, an open tab asks for scripts that are gone. A page load gets the new ones. */

@@ -31,7 +31,7 @@ import { sends } from './enter-key';
     <button
       [attr.aria-label]="busy() ? 'Stop' : 'Send'"
       [disabled]="!busy() && !ready()"
-      (click)="onButton()"
+      (click)="onButton($event)"
     >
       <dp-icon [name]="busy() ? 'stop' : 'send'" />
     </button>
@@ -71,7 +71,8 @@ export class Composer {
     if (this.ready()) this.submit();
   }
 
-  protected onButton(): void {
+  protected onButton(click: MouseEvent): void {
+    if (click.detail > 1) return; // a double click on Send would land on Stop
     if (this.busy()) this.halt.emit();
     else this.submit();
     this.focus();

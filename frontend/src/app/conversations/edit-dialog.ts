@@ -3,6 +3,7 @@ import { MatButton } from '@angular/material/button';
 import {
   MAT_DIALOG_DATA,
   MatDialog,
+  MatDialogConfig,
   MatDialogModule,
   MatDialogRef,
 } from '@angular/material/dialog';
@@ -18,7 +19,8 @@ export interface Edit {
 }
 
 export function openEditDialog(injector: Injector, data: Edit): void {
-  injector.get(MatDialog).open(EditDialog, { data, width: '26rem' });
+  const config = Object.assign(new MatDialogConfig<Edit>(), { data, width: '26rem' });
+  injector.get(MatDialog).open(EditDialog, config);
 }
 
 @Component({

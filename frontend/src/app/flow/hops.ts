@@ -11,7 +11,8 @@ export interface Leg {
 const METHODS: Record<string, Leg | undefined> = {
   token_exchange: {
     label: 'Exchanged token',
-    about: 'The provider traded the user’s token for one that opens this server alone (RFC\u00a08693).',
+    about:
+      'The provider traded the user’s token for one that opens this server alone (RFC\u00a08693).',
   },
   on_behalf_of: {
     label: 'On-behalf-of token',

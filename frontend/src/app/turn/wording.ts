@@ -15,13 +15,21 @@ export function tokenRefusal(token: TokenEvent, user: string): string {
 }
 
 /** Says what became of a call that did not succeed, and why. */
-export function callFailure({ result, server, approval }: Call): { what: string; why?: string } | undefined {
+export function callFailure({
+  result,
+  server,
+  approval,
+}: Call): { what: string; why?: string } | undefined {
   if (!result || result.status === 'ok') return undefined;
   const why = result.reason;
   if (result.status === 'error') return { what: 'The call failed.', why };
-  if (result.status === 'unknown') return { what: 'This may have happened. Check before you try again.', why };
+  if (result.status === 'unknown')
+    return { what: 'This may have happened. Check before you try again.', why };
   if (result.refused_by === 'server') {
-    return { what: `Refused by the ${server} server.`, why: why?.replace(`The server ${server} refused: `, '') };
+    return {
+      what: `Refused by the ${server} server.`,
+      why: why?.replace(`The server ${server} refused: `, ''),
+    };
   }
   // The refusal of the turn's own token has been told above the call.
   const told = result.refused_by === 'provider' && !approval;
