@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"testing"
@@ -16,7 +17,7 @@ func BenchmarkCall(b *testing.B) {
 			return
 		}
 		w.Header().Set("Content-Type", "application/json")
-		io.WriteString(w, `{"jsonrpc":"2.0","id":1,"result":{"content":[{"type":"text","text":"seen"}]}}`)
+		fmt.Fprint(w, `{"jsonrpc":"2.0","id":1,"result":{"content":[{"type":"text","text":"seen"}]}}`)
 	}))
 	demo := start(b, `
 limits: {gateway_calls_per_minute: 100000000}
@@ -29,7 +30,7 @@ servers: {s: {url: %q, description: x, auth: {method: token_exchange, audience: 
 			caller.URL = origin
 			for b.Loop() {
 				response := caller.open(http.MethodPost, "/mcp/s", callOf("look", `{"id":1}`), "Mcp-Param-Fast: 1")
-				io.Copy(io.Discard, response.Body)
+				_, _ = io.Copy(io.Discard, response.Body)
 				if response.Body.Close(); response.StatusCode != http.StatusOK {
 					b.Fatal(response.Status)
 				}

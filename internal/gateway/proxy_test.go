@@ -29,7 +29,7 @@ func replica(t *testing.T, demo *demotest.Demo) string {
 
 func events(w http.ResponseWriter, text string) {
 	w.Header().Set("Content-Type", "text/event-stream")
-	io.WriteString(w, text)
+	fmt.Fprint(w, text)
 	w.(http.Flusher).Flush()
 }
 
@@ -82,7 +82,7 @@ func TestMessagesCrossByteForByte(t *testing.T) {
 	server.on("9007199254740993", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		w.Header().Set("Set-Cookie", "a=b")
-		io.WriteString(w, answer)
+		fmt.Fprint(w, answer)
 	})
 
 	reply := bob.post("/mcp/s", request, "Mcp-Param-Region: west", "Content-Type: application/json; charset=utf-7")
@@ -150,7 +150,7 @@ func TestEventsArriveAsTheyAreSent(t *testing.T) {
 	defer response.Body.Close()
 	equal(t, "X-Accel-Buffering", response.Header.Get("X-Accel-Buffering"), "no")
 	first := make([]byte, len(progress))
-	io.ReadFull(response.Body, first)
+	_, _ = io.ReadFull(response.Body, first) // A short read fails the comparison.
 	equal(t, "first event", string(first), progress)
 
 	close(proceed)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -249,7 +248,7 @@ func TestAServerThatAsksForInputIsToldNo(t *testing.T) {
 		http.MethodPost: func(c call) { answers <- c.body },
 		"tools/call": func(c call) {
 			c.Header().Set("Content-Type", "text/event-stream")
-			io.WriteString(c, `data: {"jsonrpc":"2.0","id":"q","method":"sampling/createMessage"}`+"\n\n")
+			fmt.Fprint(c, `data: {"jsonrpc":"2.0","id":"q","method":"sampling/createMessage"}`+"\n\n")
 			c.ResponseWriter.(http.Flusher).Flush()
 			select {
 			case answer := <-answers:
