@@ -22,7 +22,7 @@ import (
 // no scopes, and all that it says is annotations and HTTP statuses.
 type foreignServer struct {
 	url string
-	// writes counts the calls of change and lossy that ran.
+	// writes counts the writes that ran.
 	writes atomic.Int32
 	// meet releases its callers in pairs, and waiting gets the context of each call of wait.
 	meet    chan struct{}
@@ -45,6 +45,7 @@ func startForeignServer(t *testing.T) *foreignServer {
 	add("change", false, func(context.Context) { f.writes.Add(1) })
 	add("lossy", false, func(context.Context) { f.writes.Add(1) })
 	add("secrets", true, func(context.Context) {})
+	add("change_secrets", false, func(context.Context) { f.writes.Add(1) })
 	add("wait", true, func(ctx context.Context) { f.waiting <- ctx; <-ctx.Done() })
 	add("meet", true, func(ctx context.Context) {
 		select {
@@ -59,7 +60,7 @@ func startForeignServer(t *testing.T) *foreignServer {
 		body, _ := io.ReadAll(r.Body)
 		r.Body = io.NopCloser(bytes.NewReader(body))
 		switch {
-		case bytes.Contains(body, []byte(`"secrets"`)) && !strings.Contains(r.Header.Get("X-Auth-Scopes"), "secrets"):
+		case bytes.Contains(body, []byte(`secrets"`)) && !strings.Contains(r.Header.Get("X-Auth-Scopes"), "secrets"):
 			w.Header().Set("WWW-Authenticate", `Bearer error="insufficient_scope", scope="read secrets"`)
 			w.WriteHeader(http.StatusForbidden)
 		case bytes.Contains(body, []byte(`"lossy"`)):
@@ -115,12 +116,38 @@ func TestAChallengeForMoreScopeAsksTheUser(t *testing.T) {
 	expectEnd(t, bob.Chat(calling("foreign secrets", "foreign__secrets", "{}").String()), "complete", "ok")
 }
 
+func TestAChallengeAfterAYesAsksAgain(t *testing.T) {
+	t.Parallel()
+	d, f := withForeignServer(t, "scopes: [{name: read}, {name: edit, write: true}, {name: secrets}]")
+	alice := d.As(t, "alice")
+	calls := []llmtest.Call{{Name: "foreign__change_secrets", Arguments: `{"a":1}`}, {Name: "foreign__secrets", Arguments: "{}"}}
+
+	first := alice.Chat(plot{Route: []string{"foreign"}, Steps: [][]llmtest.Call{calls}}.String())
+	expect(t, "scopes to add", first.Last("approval").Scopes, "edit")
+	second := alice.Decide(first, true)
+	expectEnd(t, second, "awaiting_approval", "denied")
+	expect(t, "scopes to add", second.Last("approval").Scopes, "edit", "secrets")
+
+	repeated := alice.Do(http.MethodPost, "/api/turns/"+first.ID+"/approvals", map[string]any{"call_id": first.Last("approval").CallID, "approve": true})
+	expectError(t, repeated, http.StatusConflict, "conflict", "not awaiting")
+	if f.writes.Load() != 0 || string(second.Last("approval").Arguments) != `{"a":1}` {
+		t.Fatalf("%d writes before the second yes: %s", f.writes.Load(), second)
+	}
+
+	third := alice.Decide(second, true)
+	expectEnd(t, third, "awaiting_approval", "ok")
+	expectEnd(t, alice.Decide(third, false), "complete", "declined")
+	if f.writes.Load() != 1 {
+		t.Errorf("the write ran %d times", f.writes.Load())
+	}
+}
+
 func TestAWriteWithNoAnswerIsNotSentAgain(t *testing.T) {
 	t.Parallel()
 	d, f := withForeignServer(t, "approval: never")
 	alice := d.As(t, "alice")
 
-	turn := alice.Chat(calling("foreign", "foreign__lossy", "{}").then("foreign__lossy", "{}").String())
+	turn := alice.Chat(calling("foreign", "foreign__lossy", `{"a":1,"b":2}`).then("foreign__lossy", `{"b":2,"a":1}`).String())
 	expectEnd(t, turn, "complete", "unknown", "denied")
 	expect(t, "audit", auditTrail(alice, turn.ID), "token granted", "tool lossy started", "tool lossy unknown", "tool lossy denied")
 	if f.writes.Load() != 1 {

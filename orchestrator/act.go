@@ -10,7 +10,9 @@ import (
 // them needs the user's approval.
 func (t *turn) act(ctx context.Context) (*Approval, error) {
 	if t.decided != nil {
-		t.settle(ctx, *t.decided)
+		if question := t.settle(ctx, *t.decided); question != nil {
+			return question, nil
+		}
 	}
 	for {
 		if question := t.runCalls(ctx); question != nil {
@@ -30,9 +32,8 @@ func (t *turn) act(ctx context.Context) (*Approval, error) {
 		if err != nil || len(calls) == 0 {
 			return nil, err
 		}
-		taken := t.callIDs()
 		for _, call := range calls {
-			t.emit(t.announce(call, taken))
+			t.emit(t.announce(call))
 		}
 	}
 }
@@ -56,18 +57,11 @@ func (t *turn) listen(ctx context.Context) ([]Call, error) {
 	return calls, nil
 }
 
-// announce turns a model's call into an event. An approval names its call by
-// id, so the id is made unique whatever the model chose.
-func (t *turn) announce(call Call, taken map[string]bool) ToolCall {
-	id := call.ID
-	for n := len(taken) + 1; taken[id] || !plainID(id); n++ {
-		id = fmt.Sprintf("call_%d", n)
-	}
-	taken[id] = true
-
+// announce turns a model's call into an event.
+func (t *turn) announce(call Call) ToolCall {
 	_, tool, offered := t.tool(call.Server, call.Tool)
 	return ToolCall{
-		CallID:    id,
+		CallID:    t.freeID(call.ID),
 		Server:    call.Server,
 		Tool:      call.Tool,
 		Arguments: parseArguments(call.Arguments),
@@ -76,18 +70,21 @@ func (t *turn) announce(call Call, taken map[string]bool) ToolCall {
 	}
 }
 
+// freeID returns id, or another if the turn has used it. An approval names its
+// call by id, so ids differ whatever the model chose.
+func (t *turn) freeID(id string) string {
+	taken := map[string]bool{}
+	for call := range t.ledger.calls {
+		taken[call.CallID] = true
+	}
+	for n := len(taken) + 1; taken[id] || !plainID(id); n++ {
+		id = fmt.Sprintf("call_%d", n)
+	}
+	return id
+}
+
 // plainID reports whether id is short and plain enough for a log and a URL.
 func plainID(id string) bool {
 	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.:"
 	return id != "" && len(id) <= 128 && strings.Trim(id, allowed) == ""
-}
-
-func (t *turn) callIDs() map[string]bool {
-	taken := map[string]bool{}
-	for _, turn := range append([]*ledger{t.ledger}, t.history...) {
-		for call := range turn.calls {
-			taken[call.CallID] = true
-		}
-	}
-	return taken
 }

@@ -27,10 +27,10 @@ func (t *turn) ask(call ToolCall, v verdict) *Approval {
 
 // settle ends the call on which the user has decided. A yes answers the
 // question and nothing else: whatever would have refused the call still does.
-func (t *turn) settle(ctx context.Context, question Approval) {
+func (t *turn) settle(ctx context.Context, question Approval) *Approval {
 	if !t.approved {
 		t.emit(t.resultEvent(question.CallID, Result{Status: CallDeclined, Reason: "The user declined this call."}, 0))
-		return
+		return nil
 	}
 
 	a, v := t.examine(ToolCall{CallID: question.CallID, Server: question.Server, Tool: question.Tool, Arguments: question.Arguments})
@@ -38,11 +38,28 @@ func (t *turn) settle(ctx context.Context, question Approval) {
 		v = t.widen(ctx, a, question.Scopes)
 	}
 	if v.refusal != nil {
-		t.enforce(ctx, a, v)
-		return
+		return t.enforce(ctx, a, v)
 	}
 	t.deliver(ctx, a)
 	t.finish(ctx, a)
+	if !a.challenged() {
+		return nil
+	}
+	return t.askAgain(a, union(within(question.Scopes, a.reach.held()), a.result.MissingScopes))
+}
+
+// askAgain asks about an approved call that did not run, because its server
+// demanded more scope. The question is about a new call, so that a repeat of
+// the first yes cannot answer it.
+func (t *turn) askAgain(a *attempt, scopes []string) *Approval {
+	v := t.judge(t.reached[a.call.Server], a.tool, a.call, scopes)
+	if v.ask == "" {
+		return nil
+	}
+	again := a.call
+	again.CallID, again.Repeats, again.Write = t.freeID(""), a.call.CallID, !a.tool.ReadOnly
+	t.emit(again)
+	return t.ask(again, v)
 }
 
 // widen gives one approved call a token of its own, with the approved scopes.

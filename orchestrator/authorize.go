@@ -2,7 +2,6 @@ package orchestrator
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -61,7 +60,7 @@ func (t *turn) connect(ctx context.Context, r *reach) {
 
 	var err error
 	if r.tools, err = t.Guard.Tools(ctx, r.grant); err != nil && ctx.Err() == nil {
-		r.obstacle = &Obstacle{Server: name, Reason: fmt.Sprintf("The %s server could not be used: %v", name, err)}
+		r.obstacle = &Obstacle{Server: name, Reason: err.Error()}
 		t.emit(Notice{Server: name, Message: r.obstacle.Reason})
 	}
 }

@@ -64,6 +64,8 @@ type ToolCall struct {
 	Arguments json.RawMessage `json:"arguments"`
 	Write     bool            `json:"write"`
 	Extra     json.RawMessage `json:"extra,omitempty"`
+	// Repeats names the approved call that this one makes again, with more scope.
+	Repeats string `json:"repeats,omitempty"`
 }
 
 // Approval asks the user whether one call may be sent.

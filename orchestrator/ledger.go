@@ -1,7 +1,6 @@
 package orchestrator
 
 import (
-	"bytes"
 	"slices"
 	"strings"
 )
@@ -48,8 +47,7 @@ func (l *ledger) add(event Event) {
 	case Text:
 		l.openReply().text.WriteString(e.Content)
 	case ToolCall:
-		open := l.openReply()
-		open.calls = append(open.calls, e)
+		l.addCall(e)
 	case Approval:
 		l.waiting = &e
 	case ToolResult:
@@ -62,6 +60,17 @@ func (l *ledger) add(event Event) {
 	case Done:
 		l.usage = e.Usage
 	}
+}
+
+// addCall puts a repeat beside its original, ahead of the calls that wait.
+func (l *ledger) addCall(call ToolCall) {
+	if last := l.lastReply(); last != nil && call.Repeats != "" {
+		i := slices.IndexFunc(last.calls, func(c ToolCall) bool { return c.CallID == call.Repeats })
+		last.calls = slices.Insert(last.calls, i+1, call)
+		return
+	}
+	open := l.openReply()
+	open.calls = append(open.calls, call)
 }
 
 func (l *ledger) lastReply() *reply {
@@ -107,7 +116,7 @@ func (l *ledger) calls(yield func(ToolCall, CallStatus) bool) {
 func (l *ledger) mayHaveRun(call ToolCall) bool {
 	for earlier, status := range l.calls {
 		if status == CallUnknown && earlier.Server == call.Server && earlier.Tool == call.Tool &&
-			bytes.Equal(earlier.Arguments, call.Arguments) {
+			sameJSON(string(earlier.Arguments), call.Arguments) {
 			return true
 		}
 	}

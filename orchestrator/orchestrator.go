@@ -42,7 +42,8 @@ type Limits struct {
 type Guard interface {
 	// Authorize gets a credential. A refusal is a grant too.
 	Authorize(ctx context.Context, user identity.User, server string, scopes []string) broker.Grant
-	// Tools lists what the grant's server offers its user.
+	// Tools lists what the grant's server offers its user. Its error is a
+	// sentence for that user, which names the server.
 	Tools(ctx context.Context, grant broker.Grant) ([]Tool, error)
 	// Call runs a tool. It sends a write at most once.
 	Call(ctx context.Context, grant broker.Grant, tool Tool, callID string, arguments json.RawMessage) Result

@@ -63,8 +63,38 @@ func TestResultsAreCutBetweenCharacters(t *testing.T) {
 		}
 	}
 
+	summary := turn.resultEvent("1", Result{Text: "Found", Structured: json.RawMessage(`{"a":"` + long + `"}`)}, 0).asShown()
+	if !strings.HasPrefix(summary.Text, "Found\n{\"a\":\"é") || !strings.Contains(summary.Text, "[truncated") {
+		t.Errorf("a long result with a short text is shown as %+v", summary)
+	}
+
 	repeated := turn.resultEvent("1", Result{Text: `{ "a": 1 }`, Structured: json.RawMessage(`{"a":1}`)}, 0)
 	if repeated.Text != "" || string(repeated.Result) != `{"a":1}` || repeated.Truncated {
 		t.Errorf("text that repeats the structured result was kept: %+v", repeated)
+	}
+}
+
+func TestAnIDThatComesAgainStaysWithTheLatestCall(t *testing.T) {
+	earlier := []Event{ToolCall{CallID: "1"}, ToolCall{CallID: "2"}, ToolResult{CallID: "1"}, ToolResult{CallID: "2"}}
+	turn := (&Orchestrator{}).begin(Turn{History: [][]Event{earlier, earlier}})
+	if id := turn.freeID("1"); id != "1" {
+		t.Fatalf("an earlier turn's id became %s", id)
+	}
+	turn.ledger = replay([]Event{ToolCall{CallID: "1"}, ToolResult{CallID: "1"}})
+	if id := turn.freeID("1"); id != "call_2" {
+		t.Errorf("this turn's id became %s", id)
+	}
+
+	var calls, results []string
+	for _, message := range turn.prompt().Messages {
+		for _, call := range message.Calls {
+			calls = append(calls, call.ID)
+		}
+		if message.Role == RoleTool {
+			results = append(results, message.CallID)
+		}
+	}
+	if want := []string{"earlier_1", "earlier_2", "earlier_4", "2", "1"}; !slices.Equal(calls, want) || !slices.Equal(results, want) {
+		t.Errorf("calls %v and results %v, want %v", calls, results, want)
 	}
 }

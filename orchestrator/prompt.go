@@ -2,6 +2,8 @@ package orchestrator
 
 import (
 	"encoding/json"
+	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -11,12 +13,32 @@ func (t *turn) prompt() Prompt {
 	for _, earlier := range t.history {
 		messages = earlier.appendMessages(messages, false)
 	}
+	messages = t.ledger.appendMessages(messages, true)
+	renameReusedIDs(messages)
 	return Prompt{
 		Username:  t.user.Username,
-		Messages:  t.ledger.appendMessages(messages, true),
+		Messages:  messages,
 		Tools:     t.tools,
 		Servers:   t.Servers,
 		Obstacles: t.obstacles,
+	}
+}
+
+// renameReusedIDs leaves an id to the latest call that had it. Some models
+// number their calls afresh in each turn, and providers refuse a repeated id.
+func renameReusedIDs(messages []Message) {
+	names := map[string]string{}
+	for i := range slices.Backward(messages) {
+		message := &messages[i]
+		if id := message.CallID; id != "" {
+			if names[id] != "" {
+				message.CallID = fmt.Sprintf("earlier_%d", i)
+			}
+			names[id] = message.CallID
+		}
+		for j, call := range message.Calls {
+			message.Calls[j].ID = names[call.ID]
+		}
 	}
 }
 

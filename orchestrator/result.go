@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"strings"
 	"time"
 	"unicode/utf8"
 )
@@ -30,14 +31,11 @@ func (t *turn) resultEvent(callID string, result Result, took time.Duration) Too
 			event.Text, event.Truncated = cut(text, limit)
 			return event
 		}
-		if text == "" {
-			text = string(structured)
-		}
-		event.Truncated = true
+		text = strings.TrimPrefix(text+"\n"+string(structured), "\n")
 	}
 
-	text, wasCut := cut(text, limit)
-	event.Result, event.Truncated = quote(text), event.Truncated || wasCut
+	text, event.Truncated = cut(text, limit)
+	event.Result = quote(text)
 	return event
 }
 
@@ -52,8 +50,8 @@ func cut(text string, limit int) (string, bool) {
 	return fmt.Sprintf("%s\n[truncated: cut to the first %d of %d bytes]", text[:limit], limit, len(text)), true
 }
 
-// sameJSON reports whether text only repeats value, as MCP asks servers to do
-// for older clients.
+// sameJSON reports whether text is value in any spelling. MCP asks servers to
+// repeat a structured result as text, for older clients.
 func sameJSON(text string, value json.RawMessage) bool {
 	if text == string(value) {
 		return true

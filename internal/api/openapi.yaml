@@ -513,6 +513,7 @@ components:
         arguments: {description: "An object, or a string with what the model wrote instead."}
         write: {type: boolean}
         extra: {description: What the model's provider wants back with the call.}
+        repeats: {type: string, description: "The approved call that this one makes again, since its server demanded more scope."}
     ApprovalEvent:
       type: object
       required: [type, call_id, server, tool, arguments, reason]
