@@ -71,7 +71,8 @@ func readAhead(response *http.Response) error {
 
 // exchange sends r with the attempt's credential. A redirect is followed only
 // within the origin and with the method kept, as from /mcp to /mcp/. It is
-// remembered, so a write, which is never sent twice, does not meet it.
+// remembered, so a write, which is never sent twice, does not meet it. The same
+// goes for a trailing slash that the server does not know.
 func (l *link) exchange(a *attempt, r *http.Request) (*http.Response, error) {
 	r = addressed(r, a.grant)
 	signer := a.grant.Transport(roundTripFunc(func(signed *http.Request) (*http.Response, error) {
@@ -89,14 +90,28 @@ func (l *link) exchange(a *attempt, r *http.Request) (*http.Response, error) {
 		if err != nil {
 			return nil, err
 		}
-		if target = redirectTarget(next, response); target == nil || a.write || hops == maxRedirects {
+		if hops > 0 && remember && response.StatusCode != http.StatusNotFound {
+			l.moved.Store(target)
+		}
+		if target == nil && unknownSlash(next, response) {
+			trimmed := *next.URL
+			trimmed.Path = strings.TrimRight(trimmed.Path, "/")
+			target = &trimmed
+		} else {
+			target = redirectTarget(next, response)
+		}
+		if target == nil || a.write || hops == maxRedirects {
 			return response, nil
 		}
 		response.Body.Close()
-		if remember {
-			l.moved.Store(target)
-		}
 	}
+}
+
+// unknownSlash reports whether a 404 may be due to the url's trailing slash.
+// Some servers need one, so it is not dropped when the settings are read.
+func unknownSlash(r *http.Request, response *http.Response) bool {
+	return response.StatusCode == http.StatusNotFound && len(r.URL.Path) > 1 && strings.HasSuffix(r.URL.Path, "/") &&
+		r.Header.Get(transport.HeaderKeySessionID) == ""
 }
 
 func retarget(r *http.Request, target *url.URL, rewind bool) (next *http.Request, err error) {

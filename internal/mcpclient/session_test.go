@@ -136,6 +136,21 @@ func TestRedirectsStayWithinTheOrigin(t *testing.T) {
 	}
 }
 
+func TestATrailingSlashWorksWhetherTheServerWantsOneOrNot(t *testing.T) {
+	for _, served := range []string{"/mcp", "/mcp/"} {
+		handler := server.NewStreamableHTTPServer(realServer())
+		origin := listen(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path != served {
+				http.NotFound(w, r)
+				return
+			}
+			handler.ServeHTTP(w, r)
+		}))
+		client, grant := connect(t, mcpclient.Server{URL: origin + "/mcp/"})
+		expect(t, client.Call(t.Context(), grant, orchestrator.Tool{Server: "s", Name: "read"}, nil), orchestrator.CallOK, "on ")
+	}
+}
+
 func TestAWrongURLIsNamedButNotQuoted(t *testing.T) {
 	closed := serve(t, nil)
 	closed.Close()
