@@ -66,7 +66,14 @@ func (c *chatCommand) tokens(ctx context.Context, client *terminal.Client) (func
 			return signin.DemoToken(ctx, signin.Demo{Issuer: service.Issuer, Resource: service.Audience, User: c.As})
 		}, err
 	}
-	return func(context.Context) (identity.Secret, error) {
-		return identity.Secret(os.Getenv("DEPUTY_TOKEN")), nil
+	return func(ctx context.Context) (identity.Secret, error) {
+		if token := strings.TrimSpace(os.Getenv("DEPUTY_TOKEN")); token != "" {
+			return identity.Secret(token), nil
+		}
+		token, err := signin.Token(ctx, client.URL)
+		if errors.Is(err, signin.ErrSignedOut) {
+			return "", nil // The service may run it as its service account.
+		}
+		return token, err
 	}, nil
 }
