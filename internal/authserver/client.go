@@ -132,8 +132,8 @@ func (cl *client) servesAny(resources ...*resource) bool {
 // defaultResource is what a sign-in that names no resource is for.
 func (s *Server) defaultResource(cl *client) *resource {
 	for _, name := range slices.Concat(cl.serves, cl.resources) {
-		if name != everyone {
-			return s.resources[name]
+		if r := s.resources[name]; r != nil {
+			return r
 		}
 	}
 	var only *resource

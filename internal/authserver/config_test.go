@@ -33,6 +33,13 @@ func TestBadSettings(t *testing.T) {
 	}
 }
 
+func TestServingNoResourceIsOnlyANotice(t *testing.T) {
+	cfg, err := LoadDemo("helpdesk", settings.Source{Name: "test", Data: []byte(`clients: {a: {secret: b, serves: [org, nothing]}}`)})
+	if got := cfg.unknownServed(); err != nil || len(got) != 1 || !strings.HasPrefix(got[0], `clients.a.serves: there is no resource "nothing"`) {
+		t.Errorf("got %q and %v", got, err)
+	}
+}
+
 func TestExposure(t *testing.T) {
 	for _, c := range []struct {
 		listen, issuer string

@@ -100,6 +100,9 @@ func New(ctx context.Context, cfg Config, opts Options) (*Server, error) {
 	if s.now == nil {
 		s.now = time.Now
 	}
+	for _, notice := range cfg.unknownServed() {
+		s.log.Warn(notice)
+	}
 	if err := s.openStores(ctx); err != nil {
 		return nil, err
 	}

@@ -47,12 +47,25 @@ func (c Config) checkClient(id string) error {
 		return fmt.Errorf("ids that begin with %s are kept for clients that register themselves", registeredPrefix)
 	}
 	client := c.Clients[id]
-	for _, name := range slices.Concat(client.Resources, client.Serves, client.Service.OneToken) {
+	for _, name := range slices.Concat(client.Resources, client.Service.OneToken) {
 		if _, ok := c.Resources[name]; !ok && name != everyone {
 			return fmt.Errorf("there is no resource %q", name)
 		}
 	}
 	return client.Validate()
+}
+
+// unknownServed has a sentence for each entry of serves that names no resource.
+// Such an entry grants nothing, so the provider can run without it.
+func (c Config) unknownServed() (notices []string) {
+	for _, id := range slices.Sorted(maps.Keys(c.Clients)) {
+		for _, name := range c.Clients[id].Serves {
+			if _, ok := c.Resources[name]; !ok {
+				notices = append(notices, fmt.Sprintf("clients.%s.serves: there is no resource %q, so that entry grants nothing.", id, name))
+			}
+		}
+	}
+	return notices
 }
 
 // checkResource notes in owners which resource each URL names.

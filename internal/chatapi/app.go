@@ -51,6 +51,9 @@ type App struct {
 // or server, so any of those may start later.
 func New(ctx context.Context, cfg config.Config) (*App, error) {
 	a := &App{config: cfg}
+	for _, notice := range cfg.Notices() {
+		slog.Warn(notice)
+	}
 	for _, step := range []func(context.Context) error{a.openStores, a.startTelemetry, a.openGuard, a.startTurns, a.buildRoutes, a.addGateway} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
@@ -127,9 +130,6 @@ func (a *App) startTurns(ctx context.Context) (err error) {
 		Model:    rules,
 		Guard:    a.guard,
 		Limits:   orchestrator.Limits{Steps: cfg.Limits.ModelSteps, ResultBytes: cfg.Limits.ToolResultBytes, Approval: cfg.Limits.ApprovalTimeout},
-	}
-	if notice := cfg.Model.Notice(); notice != "" {
-		slog.Warn(notice)
 	}
 	if !cfg.Model.Offline() {
 		model, err := llm.New(cfg.Model, a.telemetry.Transport(llm.NewTransport()))

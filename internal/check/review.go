@@ -19,7 +19,7 @@ func review(cfg config.Config, offline bool) []finding {
 	if !slices.ContainsFunc(findings, func(f finding) bool { return f.status == statusFail }) {
 		findings = slices.Insert(findings, 0, ok("valid, with %s and %s", count(len(cfg.Servers), "server"), count(len(cfg.Agents), "agent")))
 	}
-	if notice := cfg.Model.Notice(); notice != "" {
+	for _, notice := range cfg.Notices() {
 		findings = append(findings, note(notice, ""))
 	}
 	if exposed(cfg.Identity.Issuer) {

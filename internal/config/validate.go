@@ -39,8 +39,17 @@ func (c *Config) Validate() error {
 		c.checkExposure(),
 		c.checkServerNames(),
 		c.checkAudience(),
-		gateway.ValidateAgents(c.Agents, c.ServerNames()),
+		gateway.ValidateAgents(c.Agents),
 	)
+}
+
+// Notices has a sentence for each setting that is valid and has no effect.
+func (c Config) Notices() []string {
+	notices := gateway.UnknownServers(c.Agents, c.ServerNames())
+	if notice := c.Model.Notice(); notice != "" {
+		notices = append(notices, notice)
+	}
+	return notices
 }
 
 // ServerNames returns the names of the servers, sorted.

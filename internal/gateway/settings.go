@@ -53,9 +53,9 @@ func (a Agent) Validate() error {
 	return nil
 }
 
-// ValidateAgents reports a client that two agents claim, and a server that is
-// not among servers. Each message starts with the path of its key.
-func ValidateAgents(agents map[string]Agent, servers []string) error {
+// ValidateAgents reports a client that two agents claim. Each message starts
+// with the path of its key.
+func ValidateAgents(agents map[string]Agent) error {
 	var problems []error
 	owners := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(agents)) {
@@ -65,11 +65,20 @@ func ValidateAgents(agents map[string]Agent, servers []string) error {
 			}
 			owners[client] = name
 		}
+	}
+	return errors.Join(problems...)
+}
+
+// UnknownServers has a sentence for each server that an agent names and that is
+// not among servers. Such a name opens nothing, and is no error, so that a file
+// can remove a server without rewriting the agents of the file below it.
+func UnknownServers(agents map[string]Agent, servers []string) (notices []string) {
+	for _, name := range slices.Sorted(maps.Keys(agents)) {
 		for _, server := range agents[name].Servers {
 			if server != wildcard && !slices.Contains(servers, server) {
-				problems = append(problems, fmt.Errorf("agents.%s.servers: there is no server named %q", name, server))
+				notices = append(notices, fmt.Sprintf("agents.%s.servers: there is no server named %q, so that entry opens nothing.", name, server))
 			}
 		}
 	}
-	return errors.Join(problems...)
+	return notices
 }

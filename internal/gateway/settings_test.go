@@ -12,7 +12,6 @@ import (
 func TestSettingsThatCannotWorkAreRefused(t *testing.T) {
 	for overlay, want := range map[string]string{
 		`agents: {other: {client_ids: [cursor], servers: [org]}}`: "belongs to the agent cursor",
-		`agents: {cursor: {servers: [orgs]}}`:                     `no server named "orgs"`,
 		`agents: {cursor: {scopes: ["tickets:read"]}}`:            "is not mcp:read or mcp:write",
 		`gateway: {allowed_origins: [app.example.com]}`:           "a scheme and a host",
 	} {
