@@ -14,7 +14,7 @@ import (
 // Running is the status of a turn that has no closing event yet.
 const Running orchestrator.Status = "running"
 
-// ErrStale is returned by Update if the turn has changed, or gone, since it was read.
+// ErrStale is returned if someone else has changed or deleted the turn.
 var ErrStale = errors.New("the turn was changed by someone else")
 
 // Turn is one stored turn.
@@ -25,7 +25,7 @@ type Turn struct {
 	Owner, Username, Agent string
 	CreatedAt              time.Time
 
-	// Update stores the rest.
+	// Update and Save store the rest.
 	Status orchestrator.Status
 	Runner string
 	// ExpiresAt is when the approval that the turn waits for lapses, if ever.
@@ -88,19 +88,26 @@ func (s *Store) History(ctx context.Context, t Turn, maxBytes int) ([]turnlog.Pa
 	return logs, rows.Err()
 }
 
-// Update stores t, provided that nobody else has since it was read. That makes
-// an approval count once, and stops a process that was taken for dead.
-// The answer, if any, is added to what a search finds.
-func (s *Store) Update(ctx context.Context, t *Turn, answer string) error {
-	folded := sqldb.Fold(answer)
+// Update resumes or ends a turn that no process is running, provided that nobody
+// has changed it since it was read. That makes an approval count once.
+func (s *Store) Update(ctx context.Context, t Turn) error {
 	changed, err := s.db.Exec(ctx, `
-		UPDATE turns SET version = version + 1, status = ?, runner = ?, expires_at = ?, last_event_id = ?, log = ?, folded_text = folded_text || ?
+		UPDATE turns SET version = version + 1, status = ?, runner = ?, expires_at = ?, last_event_id = ?, log = ?, stop_requested = 0
 		WHERE id = ? AND version = ?`,
-		string(t.Status), t.Runner, millis(t.ExpiresAt), t.LastEventID, string(t.Log), folded, t.ID, t.version)
-	if err = changedOne(changed, err, ErrStale); err == nil {
-		t.version++
-	}
-	return err
+		string(t.Status), t.Runner, millis(t.ExpiresAt), t.LastEventID, string(t.Log), t.ID, t.version)
+	return changedOne(changed, err, ErrStale)
+}
+
+// Save stores a runner's progress, provided that the turn is still running there,
+// which stops a process that was taken for dead. It goes by no version, since a
+// runner cannot tell whether a save that met a broken connection was committed.
+// The answer, if any, is added to what a search finds.
+func (s *Store) Save(ctx context.Context, t Turn, answer string) error {
+	changed, err := s.db.Exec(ctx, `
+		UPDATE turns SET version = version + 1, status = ?, expires_at = ?, last_event_id = ?, log = ?, folded_text = folded_text || ?
+		WHERE id = ? AND status = 'running' AND runner = ?`,
+		string(t.Status), millis(t.ExpiresAt), t.LastEventID, string(t.Log), sqldb.Fold(answer), t.ID, t.Runner)
+	return changedOne(changed, err, ErrStale)
 }
 
 // RequestStop marks a running turn for its runner to stop. It returns

@@ -44,7 +44,7 @@ func (s *Service) Decide(ctx context.Context, user identity.User, turnID, callID
 	turn.Log, turn.Agent = turnlog.Pack(entries), user.Agent
 	r := s.newRun(ctx, turn, entries)
 	err = s.launch(r,
-		func() error { return s.Store.Update(ctx, &r.row, "") },
+		func() error { return s.Store.Update(ctx, r.row) },
 		func(ctx context.Context) []orchestrator.Event {
 			outcome := "declined"
 			if approve {

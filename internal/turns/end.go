@@ -3,6 +3,7 @@ package turns
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"time"
 
 	"example.com/deputy/internal/sqldb"
@@ -11,9 +12,14 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
-// lostEvents is added to the ids that end an interrupted turn. Clients may have
-// seen events that were never stored, and must still get these when they resume.
-const lostEvents = 1 << 24
+const (
+	// lostEvents is added to the ids that end an interrupted turn. Clients may have
+	// seen events that were never stored, and must still get these when they resume.
+	lostEvents = 1 << 24
+	// endPatience is how long a turn tries to store its end, which rides out a
+	// restart of the database.
+	endPatience = 10 * time.Second
+)
 
 // nextEntry gives event the turn's next id.
 func nextEntry(turn *store.Turn, event orchestrator.Event) turnlog.Entry {
@@ -37,6 +43,51 @@ func conclude(turn *store.Turn, closing []orchestrator.Event) []turnlog.Entry {
 	return entries
 }
 
+// end stores the closing events, and returns the entries to show for them. A
+// client that has seen done can rely on the whole turn being durable.
+func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.Entry {
+	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
+	entries := conclude(&r.row, closing)
+	r.row.Log = turnlog.Pack(append(r.feed.all(), entries...))
+
+	r.ending.Store(true)
+	err := r.storeEnd(ctx)
+	if errors.Is(err, store.ErrStale) {
+		switch stored, err := r.service.Store.Turn(ctx, r.owner, r.id); {
+		case errors.Is(err, store.ErrNotFound):
+			return entries // Its conversation was deleted.
+		case err != nil || stored.Log != r.row.Log:
+			return nil // Someone else ended it, and followers will read how from the store.
+		}
+		// An earlier try was committed, and only its answer was lost.
+	} else if err != nil {
+		slog.ErrorContext(ctx, "storing the end of a turn", "error", err)
+		r.row.LastEventID = lastShown
+		return conclude(&r.row, orchestrator.Abandon(nil, unstored(err)))
+	}
+
+	if question, paused := closing[0].(orchestrator.Approval); paused {
+		r.service.recordApproval(ctx, r.row, question, "requested")
+	}
+	return entries
+}
+
+func (r *run) storeEnd(ctx context.Context) error {
+	s, deadline := r.service, time.Now().Add(endPatience)
+	for {
+		if s.Shared {
+			// Another replica cannot see this one's queue, and may be the next to be
+			// asked for the turn's records. If this fails they stay queued.
+			_ = s.Audit.Flush(ctx)
+		}
+		err := s.Store.Save(ctx, r.row, "\n"+r.answer.String())
+		if err == nil || errors.Is(err, store.ErrStale) || !s.Shared || time.Now().After(deadline) {
+			return err
+		}
+		time.Sleep(250 * time.Millisecond)
+	}
+}
+
 // endStored ends a turn that no process is running, with the events that
 // closing makes of its log.
 func (s *Service) endStored(ctx context.Context, turn store.Turn, closing func([]orchestrator.Event) []orchestrator.Event) error {
@@ -49,7 +100,7 @@ func (s *Service) endStored(ctx context.Context, turn store.Turn, closing func([
 		return err
 	}
 	turn.Log = turnlog.Pack(append(entries, conclude(&turn, closing(log))...))
-	return s.Store.Update(ctx, &turn, "")
+	return s.Store.Update(ctx, turn)
 }
 
 // unpaused returns a turn's entries without the done event of its pause.

@@ -12,7 +12,7 @@ import (
 const (
 	// relayPause gathers words into fewer round trips.
 	relayPause = 20 * time.Millisecond
-	// relayTTL is how long a stream outlives its last entry.
+	// relayTTL is how long a stream outlives its turn.
 	relayTTL     = 2 * time.Minute
 	relayTimeout = 2 * time.Second
 )
@@ -38,7 +38,7 @@ func (y *relay) publish(r *run, after int64) {
 			return
 		}
 		last := entries[len(entries)-1]
-		if err := y.add(r, last.ID, turnlog.Pack(entries)); err != nil {
+		if err := y.add(r, last, turnlog.Pack(entries)); err != nil {
 			slog.WarnContext(r.ctx, "other replicas will see the rest of this turn when it is stored", "error", err)
 			return
 		}
@@ -49,10 +49,14 @@ func (y *relay) publish(r *run, after int64) {
 	}
 }
 
-func (y *relay) add(r *run, id int64, batch turnlog.Packed) error {
+func (y *relay) add(r *run, last turnlog.Entry, batch turnlog.Packed) error {
+	ttl := relayTTL
+	if last.Type != "done" {
+		ttl += r.service.Timeout // A turn may be silent for that long.
+	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), relayTimeout)
 	defer cancel()
-	return y.streams.Append(ctx, streamKey(r.id), id, string(batch), relayTTL)
+	return y.streams.Append(ctx, streamKey(r.id), last.ID, string(batch), ttl)
 }
 
 // read returns the entries that follow an id without a gap, up to a done event.

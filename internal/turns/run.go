@@ -17,14 +17,9 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
-const (
-	// historyBytes bounds the earlier turns that are read for a model. It is
-	// more than any model's context holds.
-	historyBytes = 8 << 20
-	// endPatience is how long a turn tries to store its end, which rides out a
-	// restart of the database.
-	endPatience = 10 * time.Second
-)
+// historyBytes bounds the earlier turns that are read for a model. It is more
+// than any model's context holds.
+const historyBytes = 8 << 20
 
 // run is a turn while it runs in this process: from its start or an approval,
 // to its end or a pause. It is the orchestrator's Journal.
@@ -140,47 +135,9 @@ func (r *run) Emit(event orchestrator.Event) {
 // Save implements orchestrator.Journal. It works for a stopped turn too.
 func (r *run) Save(ctx context.Context) error {
 	r.row.Log = turnlog.Pack(r.feed.all())
-	err := r.service.Store.Update(context.WithoutCancel(ctx), &r.row, "")
+	err := r.service.Store.Save(context.WithoutCancel(ctx), r.row, "")
 	if errors.Is(err, store.ErrStale) {
 		r.cancel(err)
 	}
 	return err
-}
-
-// end stores the closing events, and returns the entries to show for them. A
-// client that has seen done can rely on the whole turn being durable.
-func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.Entry {
-	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
-	entries := conclude(&r.row, closing)
-	r.row.Log = turnlog.Pack(append(r.feed.all(), entries...))
-
-	r.ending.Store(true)
-	err := r.storeEnd(ctx)
-	if err == nil {
-		if question, paused := closing[0].(orchestrator.Approval); paused {
-			r.service.recordApproval(ctx, r.row, question, "requested")
-		}
-		return entries
-	}
-	if errors.Is(err, store.ErrStale) {
-		if _, err := r.service.Store.Turn(ctx, r.owner, r.id); errors.Is(err, store.ErrNotFound) {
-			return entries // Its conversation was deleted.
-		}
-		return nil // Someone else ended it, and followers will read how from the store.
-	}
-
-	slog.ErrorContext(ctx, "storing the end of a turn", "error", err)
-	r.row.LastEventID = lastShown
-	return conclude(&r.row, orchestrator.Abandon(nil, unstored(err)))
-}
-
-func (r *run) storeEnd(ctx context.Context) error {
-	deadline := time.Now().Add(endPatience)
-	for {
-		err := r.service.Store.Update(ctx, &r.row, "\n"+r.answer.String())
-		if err == nil || errors.Is(err, store.ErrStale) || !r.service.Shared || time.Now().After(deadline) {
-			return err
-		}
-		time.Sleep(250 * time.Millisecond)
-	}
 }

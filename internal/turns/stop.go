@@ -3,18 +3,26 @@ package turns
 import (
 	"context"
 	"errors"
+	"time"
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/store"
 	"example.com/deputy/orchestrator"
 )
 
+const (
+	// stopPatience is how long Stop waits for another replica, which may be dead.
+	stopPatience = 5 * time.Second
+	stopPoll     = 100 * time.Millisecond
+)
+
 var errStopped = errors.New("the user stopped the turn")
 
 // Stop cancels a running turn, or declines the approval of a paused one. A turn
-// that has ended stays as it is. Stop waits only for a turn of this process.
+// that has ended stays as it is. Stop sees the turn to its end, so that one which
+// pauses before its replica has heard is stopped all the same.
 func (s *Service) Stop(ctx context.Context, user identity.User, turnID string) error {
-	for {
+	for deadline := time.Now().Add(stopPatience); ; {
 		if r := s.local(user.ID(), turnID); r != nil {
 			r.cancel(errStopped)
 			select {
@@ -28,7 +36,10 @@ func (s *Service) Stop(ctx context.Context, user identity.User, turnID string) e
 		switch {
 		case err != nil:
 		case turn.Status == store.Running:
-			err = s.Store.RequestStop(ctx, turn)
+			if err = s.Store.RequestStop(ctx, turn); err == nil && time.Now().Before(deadline) {
+				time.Sleep(stopPoll)
+				continue
+			}
 		case turn.Status == orchestrator.AwaitingApproval:
 			err = s.decline(ctx, turn, "declined", "The user stopped the turn instead of approving this call.")
 		}

@@ -10,21 +10,10 @@ import (
 	"example.com/deputy/internal/store"
 )
 
-// A replica that dies loses its lease within leaseTime, and another then fails
-// its turns within leaseRenewal.
-const (
-	leaseTime    = 15 * time.Second
-	leaseRenewal = 3 * time.Second
-)
-
 // startUpkeep starts the periodic jobs. They are safe to run on every replica.
 func (s *Service) startUpkeep(ctx context.Context) error {
-	// A process that has the database to itself need not wait for old leases.
-	cutoff := time.Now()
-	if !s.Shared {
-		cutoff = cutoff.Add(leaseTime + time.Hour)
-	}
-	if err := s.Store.Renew(ctx, s.id, time.Now().Add(leaseTime), cutoff); err != nil {
+	lease := &lease{store: s.Store, runner: s.id, alone: !s.Shared, now: time.Now}
+	if err := lease.renew(ctx); err != nil {
 		return err
 	}
 	if err := s.abandonOrphans(ctx); err != nil {
@@ -41,7 +30,9 @@ func (s *Service) startUpkeep(ctx context.Context) error {
 	every(time.Second/2, "checking on running turns", s.checkClaims)
 	every(time.Second, "expiring approvals", s.expireApprovals)
 	if s.Shared {
-		every(leaseRenewal, "renewing the lease", s.leaseKeeper())
+		// Two jobs, so that waiting for a dead replica's row cannot cost this one its lease.
+		every(leaseRenewal, "renewing the lease", lease.renew)
+		every(time.Second, "failing the turns of dead replicas", s.abandonOrphans)
 	}
 	if s.Retention > 0 {
 		every(min(s.Retention, time.Hour), "deleting old conversations", func(ctx context.Context) error {
@@ -66,25 +57,6 @@ func repeat(ctx context.Context, period time.Duration, name string, job func(con
 		case <-ctx.Done():
 			return
 		}
-	}
-}
-
-// leaseKeeper renews this runner's lease and fails the turns of lapsed ones.
-// After an outage of the database every lease has lapsed, so it gives the others
-// a whole lease's time to come back first.
-func (s *Service) leaseKeeper() func(context.Context) error {
-	var patientUntil time.Time
-	return func(ctx context.Context) error {
-		now := time.Now()
-		cutoff := now
-		if now.Before(patientUntil) {
-			cutoff = time.Time{}
-		}
-		if err := s.Store.Renew(ctx, s.id, now.Add(leaseTime), cutoff); err != nil {
-			patientUntil = time.Now().Add(leaseTime)
-			return err
-		}
-		return s.abandonOrphans(ctx)
 	}
 }
 
