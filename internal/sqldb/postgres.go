@@ -31,7 +31,7 @@ func openPostgres(ctx context.Context, url string, readOnly bool) (*DB, error) {
 		config.RuntimeParams["default_transaction_read_only"] = "on"
 	}
 
-	pool := stdlib.OpenDB(*config)
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(boundIdleTransactions))
 	pool.SetMaxOpenConns(postgresConnections)
 	pool.SetMaxIdleConns(postgresConnections)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
@@ -40,6 +40,16 @@ func openPostgres(ctx context.Context, url string, readOnly bool) (*DB, error) {
 		return nil, fmt.Errorf("database: %w", err)
 	}
 	return &DB{pool: pool, postgres: true}, nil
+}
+
+// boundIdleTransactions has the server end the transaction of a replica that froze
+// or vanished in the middle of one. Its locks, the audit chain's among them, would
+// hold up all the others until TCP noticed, which takes hours. A bound that the
+// operator has set is kept.
+func boundIdleTransactions(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, `SELECT set_config('idle_in_transaction_session_timeout', '10s', false)
+		WHERE current_setting('idle_in_transaction_session_timeout') = '0'`)
+	return err
 }
 
 func (db *DB) writePostgres(ctx context.Context, fn func(*Tx) error) error {
