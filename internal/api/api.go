@@ -3,6 +3,7 @@ package api
 
 import (
 	_ "embed" // For openapi.yaml.
+	"errors"
 	"net/http"
 
 	"github.com/gin-gonic/gin"
@@ -11,6 +12,7 @@ import (
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/guard"
+	"example.com/deputy/internal/sqldb"
 	"example.com/deputy/internal/store"
 	"example.com/deputy/internal/turns"
 )
@@ -62,6 +64,9 @@ func (a *API) handle(route func(*gin.Context, identity.User) error) gin.HandlerF
 			challenge(c, err)
 		} else {
 			err = route(c, user)
+		}
+		if errors.Is(err, sqldb.ErrDiskFull) {
+			err = &apierr.Error{Code: apierr.Unavailable, Message: "Nothing was saved, because the database's disk is full.", Cause: err}
 		}
 		if err != nil {
 			apierr.Write(c.Writer, c.Request, err)
