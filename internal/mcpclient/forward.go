@@ -64,6 +64,8 @@ func (l *link) forward(ctx context.Context, a *attempt, f Forwarded, receive fun
 	case status/100 != 2:
 		body, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorBytes)) // The status stands without its body.
 		response.Body = io.NopCloser(bytes.NewReader(a.redactResult(body)))
+	default:
+		response.Body = io.NopCloser(a.redacting(response.Body))
 	}
 	return receive(response)
 }
