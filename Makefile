@@ -14,7 +14,7 @@ UI_MODULES := frontend/node_modules/.package-lock.json
 # Folders are listed too, so that deleting a file counts as a change.
 UI_SOURCES := $(shell find frontend/src frontend/public ! -name '*.spec.ts') frontend/angular.json $(wildcard frontend/tsconfig*.json)
 
-.PHONY: run build tools install dist test test-install test-ui lint screenshot
+.PHONY: run build tools install dist test test-faults test-install test-ui lint screenshot
 
 run: build
 	@exec bin/deputy demo $(SCENARIO)
@@ -39,6 +39,10 @@ dist: build
 
 test: $(JUDGES) test-ui
 	go test -race -timeout 20m ./...
+	DEPUTY_TEST_REPLICAS=true go test -race -timeout 20m ./e2e
+
+test-faults:
+	go test -count=1 -timeout 30m -v -run '^TestFaults$$' ./e2e/replicas -turns 2000
 
 test-ui: build
 	npm --prefix frontend run --silent test

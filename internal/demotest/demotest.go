@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"net/http"
+	"os"
 	"syscall"
 	"testing"
 
@@ -32,36 +33,51 @@ func Start(t testing.TB, scenario string, overlays ...settings.Source) *Demo {
 
 // StartWith is Start with any options. They may depend on the port offset, which
 // is chosen for them. Data defaults to a temporary folder.
+//
+// With DEPUTY_TEST_REPLICAS=true the chat API is two replicas behind nginx.
 func StartWith(t testing.TB, options func(offset int) launcher.Options) *Demo {
 	t.Helper()
+	if os.Getenv("DEPUTY_TEST_REPLICAS") == "true" {
+		return startReplicas(t, options)
+	}
 	for attempt := 0; ; attempt++ {
 		offset := randomOffset()
-		o := options(offset)
-		o.PortOffset = offset
-		if o.Data == "" {
-			o.Data = t.TempDir()
+		demo, err := start(t, complete(t, options(offset), offset))
+		if err == nil {
+			return demo
 		}
-		// The developer's own model must not answer, or be paid for, in a test.
-		o.Config = append([]settings.Source{YAML(`model: {name: "", base_url: "", api_key: ""}`)}, o.Config...)
-
-		plan, err := launcher.Prepare(o)
-		if err != nil {
+		if !errors.Is(err, syscall.EADDRINUSE) || attempt == 20 {
 			t.Fatal(err)
 		}
-		demo, err := plan.Start(t.Context())
-		if errors.Is(err, syscall.EADDRINUSE) && attempt < 20 {
-			continue
-		} else if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() {
-			http.DefaultClient.CloseIdleConnections()
-			if err := demo.Close(); err != nil {
-				t.Errorf("stopping the demo: %v", err)
-			}
-		})
-		return &Demo{Demo: demo, Site: Site{URL: plan.Chat.PublicURL, Issuer: demo.IdP.Issuer(), Folder: o.Data}}
 	}
+}
+
+func complete(t testing.TB, o launcher.Options, offset int) launcher.Options {
+	o.PortOffset = offset
+	if o.Data == "" {
+		o.Data = t.TempDir()
+	}
+	// The developer's own model must not answer, or be paid for, in a test.
+	o.Config = append([]settings.Source{YAML(`model: {name: "", base_url: "", api_key: ""}`)}, o.Config...)
+	return o
+}
+
+func start(t testing.TB, o launcher.Options) (*Demo, error) {
+	plan, err := launcher.Prepare(o)
+	if err != nil {
+		return nil, err
+	}
+	demo, err := plan.Start(t.Context())
+	if err != nil {
+		return nil, err
+	}
+	t.Cleanup(func() {
+		http.DefaultClient.CloseIdleConnections()
+		if err := demo.Close(); err != nil {
+			t.Errorf("stopping the demo: %v", err)
+		}
+	})
+	return &Demo{Demo: demo, Site: Site{URL: plan.Chat.PublicURL, Issuer: demo.IdP.Issuer(), Folder: o.Data}}, nil
 }
 
 // randomOffset keeps the ports below those that the kernel gives to clients.

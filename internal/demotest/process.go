@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"example.com/deputy/internal/testenv"
@@ -21,6 +22,11 @@ import (
 // from one package's tests, and one run, to the next.
 var buildCommands = sync.OnceValues(func() (string, error) {
 	folder := filepath.Join(testenv.Root(), ".tools", "test-bin")
+	unlock, err := lockFolder(folder)
+	if err != nil {
+		return "", err
+	}
+	defer unlock()
 	build := exec.Command("go", "build", "-o", folder+string(filepath.Separator), "./cmd/...")
 	build.Dir = testenv.Root()
 	if output, err := build.CombinedOutput(); err != nil {
@@ -28,6 +34,19 @@ var buildCommands = sync.OnceValues(func() (string, error) {
 	}
 	return folder, nil
 })
+
+// lockFolder keeps one package's tests from running a binary that another's are
+// still writing.
+func lockFolder(folder string) (unlock func() error, err error) {
+	if err := os.MkdirAll(folder, 0o750); err != nil {
+		return nil, err
+	}
+	file, err := os.Open(folder)
+	if err != nil {
+		return nil, err
+	}
+	return file.Close, syscall.Flock(int(file.Fd()), syscall.LOCK_EX)
+}
 
 // Command prepares one of Deputy's programs to run in dir, with none of the
 // developer's own settings. It ends with the test.
@@ -57,6 +76,14 @@ type Process struct {
 // Launch starts cmd, and waits until healthURL answers 200.
 func Launch(t testing.TB, cmd *exec.Cmd, healthURL string) *Process {
 	t.Helper()
+	p := Spawn(t, cmd)
+	p.Await(t, healthURL)
+	return p
+}
+
+// Spawn starts cmd, and does not wait.
+func Spawn(t testing.TB, cmd *exec.Cmd) *Process {
+	t.Helper()
 	p := &Process{cmd: cmd, exited: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = p, p
 	if err := cmd.Start(); err != nil {
@@ -67,22 +94,39 @@ func Launch(t testing.TB, cmd *exec.Cmd, healthURL string) *Process {
 		_ = cmd.Wait() // Signal reports the exit code.
 	}()
 	t.Cleanup(func() { p.Signal(os.Kill) })
+	return p
+}
 
+// Await waits until healthURL answers 200.
+func (p *Process) Await(t testing.TB, healthURL string) {
+	t.Helper()
 	Eventually(t, healthURL, func() bool {
 		select {
 		case <-p.exited:
-			t.Fatalf("%s ended at once:\n%s", cmd.Path, p.Output())
+			t.Fatalf("%s ended at once:\n%s", p.cmd.Path, p.Output())
 		default:
 		}
 		response, err := http.Get(healthURL)
 		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
 	})
-	return p
+}
+
+// PID returns the process's id.
+func (p *Process) PID() int { return p.cmd.Process.Pid }
+
+// Send sends a signal, and does not wait.
+func (p *Process) Send(signal os.Signal) {
+	_ = p.cmd.Process.Signal(signal) // It may have ended already.
 }
 
 // Signal sends a signal, waits for the process to end, and returns its exit code.
 func (p *Process) Signal(signal os.Signal) int {
-	_ = p.cmd.Process.Signal(signal) // It may have ended already.
+	p.Send(signal)
+	return p.Wait()
+}
+
+// Wait waits for the process to end, and returns its exit code.
+func (p *Process) Wait() int {
 	<-p.exited
 	return p.cmd.ProcessState.ExitCode()
 }

@@ -3,10 +3,13 @@ package demotest
 import (
 	"database/sql"
 	"path/filepath"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
-	_ "github.com/mattn/go-sqlite3" // For Site.Query.
+	_ "github.com/jackc/pgx/v5/stdlib" // For Site.Query.
+	_ "github.com/mattn/go-sqlite3"    // For Site.Query.
 
 	"example.com/deputy/internal/signin"
 )
@@ -20,6 +23,8 @@ type Site struct {
 	URL, Issuer string
 	// Folder holds the services' databases.
 	Folder string
+	// Postgres, if set, is the chat API's database in place of its file.
+	Postgres string
 }
 
 // Token gets an access token by the real sign-in flow. Only User is required.
@@ -41,10 +46,17 @@ func (s Site) As(t testing.TB, username string) *Caller {
 	return &Caller{T: t, URL: s.URL, Token: s.Token(t, signin.Demo{User: username})}
 }
 
-// Query returns the first column of a query on one service's SQLite database.
+// Query returns the first column of a query on one service's database.
 func (s Site) Query(t testing.TB, service, query string, args ...any) []string {
 	t.Helper()
-	db, err := sql.Open("sqlite3", "file:"+filepath.Join(s.Folder, service+".db")+"?mode=ro&_busy_timeout=10000")
+	driver, source := "sqlite3", "file:"+filepath.Join(s.Folder, service+".db")+"?mode=ro&_busy_timeout=10000"
+	if service == "chatapi" && s.Postgres != "" {
+		driver, source = "pgx", s.Postgres
+		for i := range args {
+			query = strings.Replace(query, "?", "$"+strconv.Itoa(i+1), 1)
+		}
+	}
+	db, err := sql.Open(driver, source)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -26,10 +26,6 @@ http {
 // each a host and port. Only the file's addresses and log path are changed.
 func Nginx(t testing.TB, port int, first, second string) *Service {
 	t.Helper()
-	program := "/usr/sbin/nginx" // Not on an ordinary user's PATH in Debian.
-	if _, err := os.Stat(program); err != nil {
-		program = Program(t, "nginx")
-	}
 	shipped, err := os.ReadFile(filepath.Join(Root(), "deploy", "nginx.conf"))
 	if err != nil {
 		t.Fatal(err)
@@ -43,7 +39,16 @@ func Nginx(t testing.TB, port int, first, second string) *Service {
 		}
 		site = strings.ReplaceAll(site, from, to)
 	}
+	return NginxSite(t, port, site)
+}
 
+// NginxSite runs any contents of an http block, which listen on a loopback port.
+func NginxSite(t testing.TB, port int, site string) *Service {
+	t.Helper()
+	program := "/usr/sbin/nginx" // Not on an ordinary user's PATH in Debian.
+	if _, err := os.Stat(program); err != nil {
+		program = Program(t, "nginx")
+	}
 	s := &Service{URL: fmt.Sprintf("http://127.0.0.1:%d", port), folder: t.TempDir(), signal: "KILL", ready: "event method"}
 	s.command = func(int) []string { return []string{program, "-p", s.folder, "-e", "stderr", "-c", "nginx.conf"} }
 	if err := os.WriteFile(filepath.Join(s.folder, "nginx.conf"), fmt.Appendf(nil, nginxMain, site), 0o600); err != nil {

@@ -40,6 +40,9 @@ type Service struct {
 	input  io.WriteCloser
 }
 
+// Folder returns where the server keeps its files. Its output is in "log".
+func (s *Service) Folder() string { return s.folder }
+
 // Stop ends the server as a crash would.
 func (s *Service) Stop() {
 	if s.keeper == nil {
@@ -54,7 +57,13 @@ func (s *Service) Stop() {
 // ready. PostgreSQL has kept its data; Redis has not.
 func (s *Service) Start(t testing.TB) {
 	t.Helper()
-	if err := s.start(); err != nil {
+	err := s.start()
+	// Another package's test may have the port for a moment.
+	for try := 0; try < 120 && err != nil && strings.Contains(err.Error(), "already in use"); try++ {
+		time.Sleep(time.Second / 2)
+		err = s.start()
+	}
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -118,7 +127,8 @@ func (s *Service) asOwner(program string, args ...string) *exec.Cmd {
 func awaitReady(logFile, ready string) error {
 	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(10 * time.Millisecond) {
 		content, err := os.ReadFile(logFile)
-		log := strings.ToLower(string(content))
+		// PostgreSQL calls it fatal when a client knocks before it has recovered.
+		log := strings.ReplaceAll(strings.ToLower(string(content)), "fatal:  the database system is", "")
 		switch {
 		case err != nil:
 			return err
