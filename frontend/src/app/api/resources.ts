@@ -69,7 +69,8 @@ export interface ServerAccess {
 export interface AuditRecord {
   seq: number;
   time: string;
-  kind: 'token' | 'tool' | 'approval';
+  /** "token", "tool", "approval", or "gap" for records lost in a database outage. */
+  kind: string;
   user: string;
   agent: string;
   server: string;

@@ -2,8 +2,15 @@ import { ChangeDetectionStrategy, Component, input } from '@angular/core';
 import { RouterLink } from '@angular/router';
 import { AuditRecord } from '../api/resources';
 import { Badge } from '../design/badge';
-import { Icon } from '../design/icon';
+import { Icon, IconName } from '../design/icon';
 import { ScopeList } from '../design/scope-list';
+
+const KINDS: Record<string, { label: string; icon: IconName }> = {
+  token: { label: 'Token', icon: 'access' },
+  tool: { label: 'Call', icon: 'tool' },
+  approval: { label: 'Approval', icon: 'waiting' },
+  gap: { label: 'Gap in the log', icon: 'alert' },
+};
 
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
 const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
@@ -19,11 +26,7 @@ const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
 export class AuditTable {
   readonly records = input.required<readonly AuditRecord[]>();
 
-  protected readonly kinds = {
-    token: { label: 'Token', icon: 'access' },
-    tool: { label: 'Call', icon: 'tool' },
-    approval: { label: 'Approval', icon: 'waiting' },
-  } as const;
+  protected readonly kindOf = (kind: string) => KINDS[kind] ?? { label: kind, icon: 'info' };
   protected readonly time = (at: string) => TIME.format(new Date(at));
   protected readonly date = (at: string) => DATE.format(new Date(at));
 }
