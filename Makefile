@@ -39,7 +39,7 @@ dist: build
 
 test: $(JUDGES) test-ui
 	go test -race -timeout 20m ./...
-	DEPUTY_TEST_REPLICAS=true go test -race -timeout 20m ./e2e
+	DEPUTY_TEST_REPLICAS=true go test -race -timeout 20m -parallel 4 ./e2e
 
 test-faults:
 	go test -count=1 -timeout 30m -v -run '^TestFaults$$' ./e2e/replicas -turns 2000

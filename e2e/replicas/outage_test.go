@@ -4,11 +4,13 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
 	"example.com/deputy/internal/demotest"
+	"example.com/deputy/internal/llm/llmtest"
 	"example.com/deputy/internal/signin"
 )
 
@@ -136,4 +138,29 @@ func TestLosingRedisLosesNoTurnAndLetsNobodyIn(t *testing.T) {
 	expectEnd(t, c.As(t, "bob").Chat("write after"), "complete", "Done with after")
 	expect(t, "tickets", c.Query(t, "ticketing", "SELECT title FROM tickets WHERE title IN ('before', 'decided', 'during', 'refused', 'after') ORDER BY id"),
 		"before", "decided", "during", "after")
+}
+
+func TestWordsFlowAgainWhenRedisIsBack(t *testing.T) {
+	t.Parallel()
+	routing, model := make(chan struct{}), &director{}
+	c := startCluster(t, setup{model: func(r llmtest.Request) llmtest.Reply {
+		select {
+		case <-routing:
+		case <-r.Context.Done():
+		}
+		return model.script(r)
+	}})
+	a, b := c.onEach(t, "bob")
+	stream := a.Open(http.MethodPost, chatPath, demotest.Message("hold on"))
+	follower := follow(b, stream.Until("start").TurnID, 0)
+
+	c.redis.Stop()
+	close(routing)
+	untilHeld(stream)
+	demotest.Eventually(t, "the replica to miss Redis", func() bool { return strings.Contains(c.chat[0].Output(), "other replicas") })
+	c.redis.Start(t)
+
+	untilHeld(follower)
+	model.release("on")
+	expect(t, "followed", wire(follower.Rest()), wire(stream.Rest())...)
 }

@@ -46,7 +46,7 @@ func TestNoSecretIsAnywhereInTheClear(t *testing.T) {
 		chat: fmt.Sprintf(`{identity: {client_secret: %s}, model: {api_key: %s}, agents: {cursor: {servers: [ticketing, wiki]}},
   servers: {wiki: {url: %q, description: Wiki, auth: {method: api_key, key: %s}}}}`, clientSecret, modelKey, carelessServer(t), serverKey),
 		provider: "clients: {test_client: {secret: " + clientSecret + "}}",
-		env:      []string{"DEPUTY_LOG_LEVEL=debug", "OTEL_EXPORTER_OTLP_ENDPOINT=" + collector(t, &traces)},
+		env:      []string{"DEPUTY_LOG_LEVEL=debug", "OTEL_BSP_SCHEDULE_DELAY=100", "OTEL_EXPORTER_OTLP_ENDPOINT=" + collector(t, &traces)},
 		tap:      issued.before,
 	})
 	monitor(t, c.redis, &commands)

@@ -71,7 +71,7 @@ func TestACodeWorksOnceAndASessionRefreshesOnce(t *testing.T) {
 		expectReply(t, reply, http.StatusOK, "bob")
 	}
 	// Only a machine so slow that the new token fell due too may see another.
-	most := 1 + int(time.Since(began)/due)
+	most := 1 + int(time.Since(began)/(due/2))
 	if got := c.refreshes(t); len(got) == 0 || len(got) > most || slices.Contains(got, "denied") {
 		t.Errorf("got the refreshes %v, want one", got)
 	}

@@ -15,6 +15,7 @@ const (
 	// relayTTL is how long a stream outlives its turn.
 	relayTTL     = 2 * time.Minute
 	relayTimeout = 2 * time.Second
+	relayRetry   = time.Second / 2
 )
 
 // relay shows running turns to other replicas, through a Redis stream each. It
@@ -26,9 +27,10 @@ type relay struct {
 func streamKey(turnID string) string { return "turn:" + turnID }
 
 // publish copies a run's entries after an id, until the run is over. A stream
-// message is a batch of them, whose id is that of the last.
+// message is a batch of them, whose id is that of the last. A batch that was sent
+// again may overlap the one before it.
 func (y *relay) publish(r *run, after int64) {
-	for {
+	for warned := false; ; {
 		entries, grown := r.feed.read(after)
 		if grown != nil {
 			<-grown
@@ -39,8 +41,16 @@ func (y *relay) publish(r *run, after int64) {
 		}
 		last := entries[len(entries)-1]
 		if err := y.add(r, last, turnlog.Pack(entries)); err != nil {
-			slog.WarnContext(r.ctx, "other replicas will see the rest of this turn when it is stored", "error", err)
-			return
+			if !warned {
+				slog.WarnContext(r.ctx, "other replicas may not see more of this turn until it is stored", "error", err)
+			}
+			select {
+			case <-time.After(relayRetry):
+				warned = true
+				continue
+			case <-r.released:
+				return
+			}
 		}
 		if after = last.ID; last.Type == "done" {
 			return
