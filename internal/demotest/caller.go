@@ -9,6 +9,9 @@ import (
 	"testing"
 )
 
+// client makes a stream that stalls fail its own test, and not time out the package.
+var client = &http.Client{Timeout: 3 * patience}
+
 // Caller calls the chat API with one token. Its methods fail T on a transport
 // error, and on a reply that openapi.yaml does not describe.
 type Caller struct {
@@ -116,7 +119,7 @@ func (c *Caller) send(method, path string, body any, headers []string) *http.Res
 			request.Host = value
 		}
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := client.Do(request)
 	if err != nil {
 		c.T.Fatalf("%s %s: %v", method, path, err)
 	}

@@ -57,7 +57,7 @@ func Command(t testing.TB, dir, name string, args ...string) *exec.Cmd {
 		t.Fatalf("building the commands: %v", err)
 	}
 	cmd := exec.CommandContext(t.Context(), filepath.Join(folder, name), args...)
-	cmd.Dir = dir
+	cmd.Dir, cmd.SysProcAttr = dir, diesWithTest()
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return strings.HasPrefix(variable, "DEPUTY_") || strings.HasPrefix(variable, "OPENAI_") || strings.HasPrefix(variable, "OTEL_")
 	}), "HOME="+dir, "XDG_CONFIG_HOME="+dir)

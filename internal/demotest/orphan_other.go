@@ -1,0 +1,7 @@
+//go:build !linux
+
+package demotest
+
+import "syscall"
+
+func diesWithTest() *syscall.SysProcAttr { return nil }
