@@ -13,13 +13,16 @@ import (
 const dotEnv = ".env"
 
 var (
-	// reference matches ${VAR}, ${VAR:-default}, and either after a second $.
-	reference  = regexp.MustCompile(`(\$?)\$\{([A-Za-z_]\w*)(:-[^{}\n]*)?\}`)
+	// reference matches ${VAR}, ${VAR:-default}, or the start of another of the
+	// shell's forms, and any of them after a second $.
+	reference  = regexp.MustCompile(`(\$?)\$\{([A-Za-z_]\w*)(?:(:-[^{}\n]*)?\}|(:?[-?=+]))`)
 	assignment = regexp.MustCompile(`^(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$`)
 	inQuotes   = regexp.MustCompile(`(?s)^\s*(?:'([^']*)'|"((?:[^"\\]|\\.)*)")[ \t]*(?:#[^\n]*)?$`)
 	comment    = regexp.MustCompile(`\s#`)
 	unescape   = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\n`, "\n", `\$`, `$`)
 )
+
+var errOtherForm = errors.New("only ${VAR} and ${VAR:-default} expand, with no braces in the default; if this is plain text, write $${ for ${")
 
 // environment holds the variables of .env files. The process's own come first.
 type environment map[string]string
@@ -115,6 +118,8 @@ func (env environment) expand(text string) (expanded string, err error) {
 		switch {
 		case escaped:
 			return found[1:]
+		case match[4] != "":
+			err = errOtherForm
 		case value == "" && fallback != "":
 			return strings.TrimPrefix(fallback, ":-")
 		case !set && err == nil:
