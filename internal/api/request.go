@@ -51,15 +51,22 @@ func (a *API) readJSON(c *gin.Context, into any) error {
 func (a *API) readBody(c *gin.Context) ([]byte, error) {
 	reader := c.Request.Body
 	if a.RequestBytes > 0 {
+		if c.Request.ContentLength > a.RequestBytes {
+			return nil, a.tooLarge()
+		}
 		reader = http.MaxBytesReader(c.Writer, reader, a.RequestBytes)
 	}
 	body, err := io.ReadAll(reader)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, apierr.New(apierr.TooLarge, "The body is over %d bytes (limits.request_bytes).", a.RequestBytes)
+		return nil, a.tooLarge()
 	} else if err != nil {
 		return nil, invalid("The body could not be read whole.")
 	}
 	return body, nil
+}
+
+func (a *API) tooLarge() error {
+	return apierr.New(apierr.TooLarge, "The body is over %d bytes (limits.request_bytes).", a.RequestBytes)
 }
 
 // depth returns how deeply the brackets outside strings nest.

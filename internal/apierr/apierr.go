@@ -102,6 +102,9 @@ func Write(w http.ResponseWriter, r *http.Request, err error) {
 	if e.Code == RateLimited || e.Code == Unavailable {
 		header.Set("Retry-After", strconv.Itoa(max(1, int(math.Ceil(e.RetryAfter.Seconds())))))
 	}
+	// With its length, the reply is whole even while the request is still being read.
+	body, _ := json.Marshal(e) // Details hold only text and lists of it.
+	header.Set("Content-Length", strconv.Itoa(len(body)+1))
 	w.WriteHeader(e.Code.Status())
-	_ = json.NewEncoder(w).Encode(e) // The caller has gone if this fails.
+	_, _ = w.Write(append(body, '\n')) // The caller has gone if this fails.
 }

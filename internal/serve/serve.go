@@ -43,7 +43,7 @@ func Run(ctx context.Context, listener net.Listener, handler http.Handler, s Set
 
 	streams, endStreams := context.WithCancel(context.Background())
 	defer endStreams()
-	server := newServer(proxies.wrap(endingStreams(streams, handler)), tlsConfig, s.Timeouts)
+	server := newServer(lingering(proxies.wrap(endingStreams(streams, handler))), tlsConfig, s.Timeouts)
 	listener = patientListener{listener, cmp.Or(s.Timeouts.Write, time.Minute)}
 	failed := make(chan error, 1)
 	go func() {

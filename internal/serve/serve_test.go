@@ -115,6 +115,17 @@ type drainer struct {
 
 func (d drainer) Drain(ctx context.Context) { d.drain(ctx) }
 
+func TestARefusalReachesAClientThatIsStillSending(t *testing.T) {
+	address, _ := start(t, Settings{}, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(http.StatusRequestEntityTooLarge)
+	}))
+	const size = 16 << 20
+	conn := dial(t, address, fmt.Sprintf("POST / HTTP/1.1\r\nHost: a\r\nContent-Length: %d\r\n\r\n", size))
+	_, err := conn.Write(make([]byte, size))
+	must(t, err)
+	wantBody(t, io.LimitReader(conn, 12), "HTTP/1.1 413")
+}
+
 func TestShutdown(t *testing.T) {
 	draining, drained, finish := make(chan struct{}), make(chan struct{}), make(chan struct{})
 	address, stop := start(t, Settings{Timeouts: Timeouts{Shutdown: time.Hour}}, drainer{
