@@ -63,6 +63,8 @@ func startForeignServer(t *testing.T) *foreignServer {
 		case bytes.Contains(body, []byte(`secrets"`)) && !strings.Contains(r.Header.Get("X-Auth-Scopes"), "secrets"):
 			w.Header().Set("WWW-Authenticate", `Bearer error="insufficient_scope", scope="read secrets"`)
 			w.WriteHeader(http.StatusForbidden)
+		case bytes.Contains(body, []byte("forbidden")):
+			http.Error(w, "not allowed: "+string(body), http.StatusForbidden)
 		case bytes.Contains(body, []byte(`"lossy"`)):
 			handler.ServeHTTP(httptest.NewRecorder(), r)
 			panic(http.ErrAbortHandler)
@@ -152,6 +154,20 @@ func TestAWriteWithNoAnswerIsNotSentAgain(t *testing.T) {
 	expect(t, "audit", auditTrail(alice, turn.ID), "token granted", "tool lossy started", "tool lossy unknown", "tool lossy denied")
 	if f.writes.Load() != 1 {
 		t.Errorf("the write ran %d times", f.writes.Load())
+	}
+}
+
+func TestARefusalThatQuotesTheArgumentsStaysOutOfTheAuditLog(t *testing.T) {
+	t.Parallel()
+	d, _ := withForeignServer(t, "approval: never")
+	alice := d.As(t, "alice")
+
+	turn := alice.Chat(calling("foreign", "foreign__change", `{"text":"forbidden words"}`).String())
+	expectEnd(t, turn, "complete", "denied")
+	expect(t, "audit", auditTrail(alice, turn.ID), "token granted", "tool change started", "tool change denied")
+	records := string(alice.Do(http.MethodGet, "/api/audit", nil).Body)
+	if !strings.Contains(turn.Last("tool_result").Reason, "forbidden words") || strings.Contains(records, "forbidden words") {
+		t.Errorf("the user should read the refusal, and the log not keep it: %s %s", turn, records)
 	}
 }
 

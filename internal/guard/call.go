@@ -36,7 +36,7 @@ func (g *Guard) Audited(ctx context.Context, grant broker.Grant, tool orchestrat
 	}
 
 	result := g.Telemetry.Call(ctx, tool, send)
-	record.Outcome, record.Reason = string(result.Status), auditReason(result)
+	record.Outcome, record.Reason = string(result.Status), auditReason(tool, result)
 	// Whoever is told that a write succeeded can find that in the log, even after a crash.
 	if tool.ReadOnly || g.Audit.Append(context.WithoutCancel(ctx), record) != nil {
 		g.Audit.Note(record)

@@ -51,13 +51,16 @@ func toolRecord(ctx context.Context, user identity.User, tool orchestrator.Tool,
 }
 
 // auditReason keeps a tool's own error out of the log: it may quote the
-// arguments, and records outlive the conversation that those came from.
-func auditReason(result orchestrator.Result) string {
-	switch result.Status {
-	case orchestrator.CallError:
+// arguments, and records outlive the conversation that those came from. So may
+// a refusal, unless it is about the scopes or roles that the server has named.
+func auditReason(tool orchestrator.Tool, result orchestrator.Result) string {
+	switch {
+	case result.Status == orchestrator.CallError:
 		return "The tool failed, or could not be reached."
-	case orchestrator.CallUnknown:
+	case result.Status == orchestrator.CallUnknown:
 		return "The write was sent and no clear answer came, so it may have run."
+	case result.Status == orchestrator.CallDenied && len(tool.Scopes)+len(tool.Roles)+len(result.MissingScopes) == 0:
+		return "The server, or the provider of its token, refused the call."
 	default:
 		return result.Reason
 	}
