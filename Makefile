@@ -8,13 +8,14 @@ ARCHIVE = deputy-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/$(GOLANGCI_VERSION)/golangci-lint
 JUDGES := e2e/judges/node_modules/.package-lock.json
+PEERS := bench/peers/node_modules/.package-lock.json
 
 UI := frontend/dist/app/index.html
 UI_MODULES := frontend/node_modules/.package-lock.json
 # Folders are listed too, so that deleting a file counts as a change.
 UI_SOURCES := $(shell find frontend/src frontend/public ! -name '*.spec.ts') frontend/angular.json $(wildcard frontend/tsconfig*.json)
 
-.PHONY: run build tools install dist test test-faults test-install test-ui lint screenshot
+.PHONY: run build bench tools install dist test test-faults test-install test-ui lint screenshot
 
 run: build
 	@exec bin/deputy demo $(SCENARIO)
@@ -54,9 +55,15 @@ test-install:
 screenshot: build
 	npm --prefix frontend run --silent screenshot
 
-lint: $(GOLANGCI) $(JUDGES) $(UI_MODULES)
+# BENCH='--part gateway' runs one part; BENCH=--help lists the flags.
+bench: $(PEERS)
+	npm --prefix bench/peers run --silent build
+	go run ./bench $(BENCH)
+
+lint: $(GOLANGCI) $(JUDGES) $(PEERS) $(UI_MODULES)
 	$(GOLANGCI) run ./...
 	npm --prefix e2e/judges run --silent lint
+	npm --prefix bench/peers run --silent lint
 	npm --prefix frontend run --silent lint
 
 $(UI): $(UI_MODULES) $(UI_SOURCES) | tools

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"context"
+	_ "embed" // For the settings.
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"example.com/deputy/internal/testenv"
+)
+
+// The programs' names.
+const (
+	deputy    = "Deputy"
+	bareRelay = "Bare Go relay"
+	aiSDK     = "Vercel AI SDK"
+	langGraph = "LangGraph JS"
+	bareProxy = "Bare Go reverse proxy"
+	nginx     = "nginx"
+)
+
+var (
+	//go:embed chatapi.yaml
+	deputySettings []byte
+	//go:embed nginx.conf
+	nginxSettings string
+)
+
+// chatPrograms returns the programs that can run a turn.
+func (r *rig) chatPrograms() []string {
+	if r.NoPeers {
+		return []string{deputy, bareRelay}
+	}
+	return []string{deputy, bareRelay, aiSDK, langGraph}
+}
+
+// gatewayPrograms returns the programs that can pass a tool call on.
+func (r *rig) gatewayPrograms() []string {
+	if r.NoPeers {
+		return []string{deputy, bareProxy}
+	}
+	return []string{deputy, bareProxy, nginx}
+}
+
+// launch starts a program, pointed at the rig.
+func (r *rig) launch(ctx context.Context, name string) (*process, error) {
+	p, err := r.prepare(name)
+	if err != nil {
+		return nil, err
+	}
+	env := append(r.addresses(p, r.ticketingURL), "MCP_TOKEN="+r.ticketingToken)
+	peer := func(script string) error {
+		return p.start(ctx, append(env, "NODE_ENV=production"), "node", filepath.Join(testenv.Root(), "bench", "peers", "dist", script))
+	}
+	switch name {
+	case deputy:
+		err = r.startDeputy(ctx, p, r.ticketingURL)
+	case bareRelay:
+		err = p.start(ctx, env, filepath.Join(r.bin, "relay"))
+	case bareProxy:
+		err = p.start(ctx, env, filepath.Join(r.bin, "proxy"))
+	case aiSDK:
+		err = peer("ai-sdk.js")
+	case langGraph:
+		err = peer("langgraph.js")
+	case nginx:
+		err = r.startNginx(ctx, p)
+	}
+	return p, err
+}
+
+// addresses returns the variables that every program is set up by.
+func (r *rig) addresses(p *process, serverURL string) []string {
+	return []string{"LISTEN=" + hostOf(p.url), "ISSUER=" + r.provider.Issuer(), "MODEL_URL=" + r.modelURL, "MCP_URL=" + serverURL + "/mcp"}
+}
+
+func (r *rig) startDeputy(ctx context.Context, p *process, serverURL string) error {
+	if err := os.WriteFile(filepath.Join(p.folder, "chatapi.yaml"), deputySettings, 0o600); err != nil {
+		return err
+	}
+	env := r.addresses(p, serverURL)
+	if r.Profile != "" {
+		address, err := freeAddress()
+		if err != nil {
+			return err
+		}
+		env, p.pprofURL = append(env, "DEPUTY_PPROF="+address), "http://"+address+"/debug/pprof/"
+	}
+	return p.start(ctx, env, filepath.Join(r.bin, "chatapi"), "--config", "chatapi.yaml")
+}
+
+func (r *rig) startNginx(ctx context.Context, p *process) error {
+	program, err := exec.LookPath("nginx")
+	if err != nil {
+		program = "/usr/sbin/nginx" // Not on an ordinary user's PATH in Debian.
+	}
+	settings := strings.NewReplacer("{listen}", hostOf(p.url), "{upstream}", hostOf(r.ticketingURL)).Replace(nginxSettings)
+	if err := os.WriteFile(filepath.Join(p.folder, "nginx.conf"), []byte(settings), 0o600); err != nil {
+		return err
+	}
+	return p.start(ctx, nil, program, "-p", p.folder, "-e", "stderr", "-c", "nginx.conf")
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// streamsPerUser is within the default of limits.concurrent_turns.
+const streamsPerUser = 10
+
+// footprint is a process's resident memory before, and with, n open streams.
+type footprint struct {
+	n          int
+	idle, open float64
+	// waiting is the CPU time that it spends in a second of holding them.
+	waiting time.Duration
+}
+
+func (f footprint) perStream() float64 { return (f.open - f.idle) / float64(f.n) }
+
+// measureStreams finds each program's memory for an open stream.
+func measureStreams(ctx context.Context, r *rig) (*table, error) {
+	n, cost := r.count(1000), map[string]float64{}
+	t := newTable(fmt.Sprintf("Memory per open stream, %d open", n), "Program", "Per stream", "Idle", "All open")
+	for _, name := range r.chatPrograms() {
+		f, err := r.holdStreams(ctx, name, n)
+		if err != nil {
+			return nil, err
+		}
+		cost[name] = f.perStream()
+		t.add(name, kilobytes(cost[name]), megabytes(f.idle), megabytes(f.open))
+	}
+	if !r.NoPeers {
+		share := cost[deputy] / min(cost[aiSDK], cost[langGraph])
+		t.verdict = fmt.Sprintf("1/%.1f of the better peer (target 1/2, goal 1/3): %s.", 1/share, judge(share, 1.0/2, 1.0/3))
+	}
+	return t, nil
+}
+
+// measureCrowd has Deputy hold many more streams, and finish them all at once.
+func measureCrowd(ctx context.Context, r *rig) (*table, error) {
+	f, err := r.holdStreams(ctx, deputy, r.count(5000))
+	if err != nil {
+		return nil, err
+	}
+	t := newTable("A crowd of open streams", "Finished whole", "Per stream", "All open", "CPU per second of waiting")
+	t.add(strconv.Itoa(f.n), kilobytes(f.perStream()), megabytes(f.open), duration(f.waiting))
+	return t, nil
+}
+
+// holdStreams stalls n turns halfway through their answers, in a new process
+// that has run a turn for each user. Then it wants every answer whole.
+func (r *rig) holdStreams(ctx context.Context, name string, n int) (footprint, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel() // It also closes the streams, if a step fails.
+	users, err := r.signIn(ctx, max(atOnce, n/streamsPerUser), chatAudience)
+	if err != nil {
+		return footprint{}, err
+	}
+	p, err := r.launch(ctx, name)
+	if err != nil {
+		return footprint{}, err
+	}
+	defer p.stop()
+	if _, err := p.cpuPer(ctx, len(users), r.firstTurns(p, users)); err != nil {
+		return footprint{}, err
+	}
+
+	f := footprint{n: n}
+	if f.idle, err = p.resident(); err != nil {
+		return f, p.blame(err)
+	}
+	release := sync.OnceFunc(r.model.hold())
+	defer release()
+	turns, err := r.stall(ctx, p, users, n)
+	if err == nil {
+		err = r.observe(ctx, p, &f)
+	}
+	if err != nil {
+		return f, p.blame(err)
+	}
+	release()
+	return f, p.blame(finishAll(turns))
+}
+
+// stall opens n turns and reads each up to where the model holds it.
+func (r *rig) stall(ctx context.Context, p *process, users users, n int) ([]*turn, error) {
+	turns := make([]*turn, n)
+	return turns, repeat(ctx, n, func(_ context.Context, i int) (err error) {
+		if turns[i], err = r.begin(ctx, p, users.of(i), "", slowly+newQuestion()); err != nil {
+			return err
+		}
+		if turns[i].read(pieces / 2); turns[i].pieces < pieces/2 {
+			return turns[i].finish()
+		}
+		return nil
+	})
+}
+
+// observe fills in what p needs while its streams wait.
+func (r *rig) observe(ctx context.Context, p *process, f *footprint) error {
+	time.Sleep(settle)
+	before, errBefore := p.cpu()
+	time.Sleep(time.Second)
+	after, errAfter := p.cpu()
+	open, err := p.resident()
+	f.open, f.waiting = open, after-before
+
+	name := fmt.Sprint("streams-", f.n)
+	return errors.Join(errBefore, errAfter, err,
+		r.saveProfile(ctx, p, "heap?gc=1", name+"-heap"), r.saveProfile(ctx, p, "goroutine", name+"-goroutines"))
+}
+
+func finishAll(turns []*turn) error {
+	errs := make([]error, len(turns))
+	var readers sync.WaitGroup
+	for i, t := range turns {
+		readers.Go(func() { errs[i] = t.finish() })
+	}
+	readers.Wait()
+	if errs = slices.DeleteFunc(errs, func(err error) bool { return err == nil }); len(errs) > 0 {
+		return fmt.Errorf("%d of %d streams did not finish whole; the first: %w", len(errs), len(turns), errs[0])
+	}
+	return nil
+}
