@@ -52,7 +52,9 @@ func (r *rig) launch(ctx context.Context, name string) (*process, error) {
 	}
 	env := append(r.addresses(p, r.ticketingURL), "MCP_TOKEN="+r.ticketingToken)
 	peer := func(script string) error {
-		return p.start(ctx, append(env, "NODE_ENV=production"), "node", filepath.Join(testenv.Root(), "bench", "peers", "dist", script))
+		// Their own Node, since they run far slower on the oldest that builds Deputy.
+		peers := filepath.Join(testenv.Root(), "bench", "peers")
+		return p.start(ctx, append(env, "NODE_ENV=production"), filepath.Join(peers, "node_modules", ".bin", "node"), filepath.Join(peers, "dist", script))
 	}
 	switch name {
 	case deputy:
