@@ -18,6 +18,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/sets"
 )
 
 // Config describes the agent and the servers that it reaches for its users.
@@ -81,7 +82,7 @@ func (b *Broker) Allows(user identity.User, server string) bool {
 // Authorize decides a request. It returns early if ctx ends, but an exchange
 // that has begun runs on for the other callers who share it.
 func (b *Broker) Authorize(ctx context.Context, req Request) Grant {
-	g := Grant{User: req.User, Server: req.Server, Requested: distinct(req.Scopes), Granted: []string{}}
+	g := Grant{User: req.User, Server: req.Server, Requested: sets.Union(nil, req.Scopes), Granted: []string{}}
 	s, ok := b.servers[req.Server]
 	if !ok {
 		return g.deniedByBroker(fmt.Sprintf("There is no server named %q.", req.Server))

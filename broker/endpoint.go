@@ -14,6 +14,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/dpop"
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/sets"
 )
 
 const (
@@ -99,9 +100,9 @@ func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, 
 	c := &credential{token: token.Access, claims: decode(token.Access)}
 	c.scopes = grantedScopes(token, c.claims, asked)
 	if e.respell != nil {
-		c.scopes = distinct(e.respell(c.scopes, asked))
+		c.scopes = sets.Union(nil, e.respell(c.scopes, asked))
 	}
-	if missing := without(asked, c.scopes); len(missing) > 0 {
+	if missing := sets.Without(asked, c.scopes); len(missing) > 0 {
 		c.narrowed = &refusal{by: e.name}
 		if len(missing) == len(asked) {
 			return nil, c.narrowed
@@ -125,13 +126,13 @@ func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, 
 func grantedScopes(token oauthclient.Token, claims map[string]any, asked []string) []string {
 	for _, name := range []string{"scope", "scp"} {
 		if value, ok := claims[name]; ok {
-			return distinct(list(value))
+			return sets.Union(nil, list(value))
 		}
 	}
 	if token.Scopes != nil {
-		return distinct(token.Scopes)
+		return sets.Union(nil, token.Scopes)
 	}
-	return distinct(asked)
+	return sets.Union(nil, asked)
 }
 
 // decode returns a JWT's claims unverified, or nil for an opaque token. That is

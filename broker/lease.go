@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
+
+	"example.com/deputy/internal/sets"
 )
 
 // lease holds a grant's credential, and can get the next one. Every copy of
@@ -32,7 +34,7 @@ func (l *lease) fetch(ctx context.Context) Grant {
 		g.Reason = fmt.Sprintf("No credential for %s could be had: %s.", g.Server, strings.TrimSuffix(err.Error(), "."))
 		return g
 	}
-	if missing := without(l.scopes, c.scopes); len(missing) > 0 {
+	if missing := sets.Without(l.scopes, c.scopes); len(missing) > 0 {
 		g.Reason = strings.TrimSpace(g.Reason + " " + l.refused(c.narrowed, missing))
 	}
 	g.Outcome = Granted

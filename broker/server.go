@@ -12,6 +12,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/sets"
 )
 
 // server is a [Server] with its defaults filled in and its method built.
@@ -72,7 +73,7 @@ func (s *server) judge(g Grant) (Grant, []string) {
 		return g, scopes
 	}
 	g.ByBroker = true
-	g.Reason = fmt.Sprintf("Deputy refused %s for %s: %s.", prose(without(g.Requested, scopes), "and"), nameOf(g.User), s.writeRule())
+	g.Reason = fmt.Sprintf("Deputy refused %s for %s: %s.", prose(sets.Without(g.Requested, scopes), "and"), nameOf(g.User), s.writeRule())
 	if len(scopes) == 0 {
 		g.Outcome = Denied
 	}

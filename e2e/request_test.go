@@ -96,7 +96,7 @@ func TestServiceAccountIsForLocalProgramsOnly(t *testing.T) {
 		"Origin: null":                  "Origin",
 		"Host: rebound.example":         "Host",
 		"X-Forwarded-For: 203.0.113.9":  "this machine",
-		"Authorization: Bearer garbage": "refused",
+		"Authorization: Bearer garbage": "not valid",
 	} {
 		expectError(t, nobody.Do(http.MethodPost, "/api/chat/stream", demotest.Message(create), header), 401, "invalid_token", cause)
 	}

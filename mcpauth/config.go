@@ -50,8 +50,8 @@ type Claims struct {
 	Scopes        string // default: scope or scp
 }
 
-// Introspection, once ClientID is set, has the provider judge every request's
-// token (RFC 7662). Opaque tokens then work and a revoked one fails at once,
+// Introspection has the provider judge every request's token, once ClientID is
+// set (RFC 7662). Opaque tokens then work and a revoked one fails at once,
 // at the price of a round trip per request.
 type Introspection struct {
 	ClientID     string

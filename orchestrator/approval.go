@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/sets"
 )
 
 func (t *turn) ask(call ToolCall, v verdict) *Approval {
@@ -66,12 +67,12 @@ func (t *turn) askAgain(a *attempt, scopes []string) *Approval {
 // The rest of the turn keeps the narrower one.
 func (t *turn) widen(ctx context.Context, a *attempt, approved []string) verdict {
 	wide := *a.reach
-	wide.scopes = union(a.reach.held(), approved)
+	wide.scopes = sets.Union(a.reach.held(), approved)
 	wide.grant = t.token(ctx, wide.server.Name, wide.scopes, a.call.CallID)
 	a.reach = &wide
 
 	granted := func(scope string) bool { return slices.Contains(wide.grant.Granted, scope) }
-	missing := without(a.tool.Scopes, wide.held())
+	missing := sets.Without(a.tool.Scopes, wide.held())
 	switch {
 	case wide.grant.Outcome == broker.Failed:
 		return verdict{refusal: &refusal{status: CallError, reason: wide.grant.Reason}}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/sets"
 )
 
 // reach is a turn's access to one server.
@@ -51,7 +52,7 @@ func (t *turn) connect(ctx context.Context, r *reach) {
 	if r.grant.Outcome != broker.Granted {
 		r.obstacle = &Obstacle{Server: name, Reason: r.grant.Reason}
 		if r.grant.Outcome != broker.Failed {
-			r.obstacle.Scopes = without(r.grant.Requested, r.grant.Granted)
+			r.obstacle.Scopes = sets.Without(r.grant.Requested, r.grant.Granted)
 		}
 	}
 	if !r.grant.OK() {
@@ -99,7 +100,7 @@ func (r *reach) held() []string {
 	if len(r.server.Scopes) == 0 {
 		return r.grant.Granted
 	}
-	return within(r.grant.Granted, r.scopes)
+	return sets.Intersect(r.grant.Granted, r.scopes)
 }
 
 // tool finds a tool that the turn offered to the model.

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/sets"
 )
 
 // parallelReads is how many of one reply's reads run at once.
@@ -123,7 +124,7 @@ func (t *turn) send(ctx context.Context, attempts ...*attempt) *Approval {
 }
 
 func (a *attempt) challenged() bool {
-	return a.result.Status == CallDenied && len(without(a.result.MissingScopes, a.reach.held())) > 0
+	return a.result.Status == CallDenied && len(sets.Without(a.result.MissingScopes, a.reach.held())) > 0
 }
 
 // deliver makes the call. A write is stored in the turn's log first, so that

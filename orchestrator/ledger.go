@@ -3,6 +3,8 @@ package orchestrator
 import (
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/sets"
 )
 
 // ledger is what a turn's events add up to.
@@ -126,8 +128,8 @@ func (l *ledger) mayHaveRun(call ToolCall) bool {
 // refusal finds the decision by which any of scopes was refused in this turn.
 func (l *ledger) refusal(server string, scopes ...string) (Token, bool) {
 	for _, token := range l.refusals {
-		refused := without(token.Requested, token.Granted)
-		if token.Server == server && len(within(scopes, refused)) > 0 {
+		refused := sets.Without(token.Requested, token.Granted)
+		if token.Server == server && len(sets.Intersect(scopes, refused)) > 0 {
 			return token, true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/sets"
 )
 
 // Those who can refuse a call.
@@ -37,7 +38,7 @@ func deny(by, reason string) verdict {
 // and the operator's settings; what a server declares, or demands in a
 // challenge, can only make it stricter.
 func (t *turn) judge(r *reach, tool Tool, call ToolCall, challenge []string) verdict {
-	missing := without(union(t.needs(r, tool), challenge), r.held())
+	missing := sets.Without(sets.Union(t.needs(r, tool), challenge), r.held())
 	if token, refused := t.ledger.refusal(tool.Server, missing...); refused {
 		return deny(token.RefusedBy, token.Reason)
 	}
@@ -46,7 +47,7 @@ func (t *turn) judge(r *reach, tool Tool, call ToolCall, challenge []string) ver
 	}
 
 	pickable := r.server.pickableWriteScopes()
-	unrequested := !tool.ReadOnly && len(within(pickable, r.scopes)) == 0
+	unrequested := !tool.ReadOnly && len(sets.Intersect(pickable, r.scopes)) == 0
 	never := r.server.Approval == ApproveNever
 
 	var beyond string
@@ -79,10 +80,10 @@ func (t *turn) judge(r *reach, tool Tool, call ToolCall, challenge []string) ver
 // taken to need one of its server's write scopes, without knowing which.
 func (t *turn) needs(r *reach, tool Tool) []string {
 	writeScopes := writeNames(r.server.Scopes)
-	if len(tool.Scopes) > 0 || tool.ReadOnly || len(within(writeScopes, r.held())) > 0 {
+	if len(tool.Scopes) > 0 || tool.ReadOnly || len(sets.Intersect(writeScopes, r.held())) > 0 {
 		return tool.Scopes
 	}
-	open := filter(writeScopes, func(scope string) bool {
+	open := sets.Filter(writeScopes, func(scope string) bool {
 		_, refused := t.ledger.refusal(tool.Server, scope)
 		return !refused
 	})

@@ -5,6 +5,8 @@ import (
 	"log/slog"
 	"slices"
 	"time"
+
+	"example.com/deputy/internal/sets"
 )
 
 // routerMemory is how many of the user's messages the router sees.
@@ -55,7 +57,7 @@ func (t *turn) question() Question {
 		for call, status := range turn.calls {
 			// The model chose the name, so it counts only if the route had it.
 			if status != "" && turn.routedTo(call.Server) {
-				question.Used = append(without(question.Used, []string{call.Server}), call.Server)
+				question.Used = append(sets.Without(question.Used, []string{call.Server}), call.Server)
 			}
 		}
 	}
@@ -73,7 +75,7 @@ func (t *turn) vet(proposed []Pick, mayWrite bool) []Pick {
 	var names []string
 	wanted := map[string][]string{}
 	for _, pick := range proposed {
-		names = union(names, []string{pick.Name})
+		names = sets.Union(names, []string{pick.Name})
 		wanted[pick.Name] = append(wanted[pick.Name], pick.Scopes...)
 	}
 

@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"errors"
 	"mime"
 	"net/http"
 	"net/url"
@@ -14,11 +13,9 @@ import (
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/resource"
 	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/session"
 	"example.com/deputy/internal/verify"
 )
-
-// sessionHeader names a browser session, and holds its secret.
-const sessionHeader = "X-Deputy-Session"
 
 var errNoToken = apierr.New(apierr.InvalidToken, "Send an access token for this API as \"Authorization: Bearer TOKEN\", or sign in.")
 
@@ -43,7 +40,7 @@ func (c *Callers) Identify(r *http.Request) (identity.User, error) {
 	switch {
 	case len(r.Header.Values("Authorization")) > 0:
 		return c.bearer(r)
-	case len(r.Header.Values(sessionHeader)) > 0 && c.Session != nil:
+	case len(r.Header.Values(session.Header)) > 0:
 		return c.Session(r)
 	case c.ServiceAccount != nil:
 		if need := notLocal(r); need != "" {
@@ -62,14 +59,8 @@ func (c *Callers) bearer(r *http.Request) (identity.User, error) {
 	}
 	user, err := c.Verifier.Verify(r.Context(), token)
 	switch {
-	case errors.Is(err, verify.ErrExpired):
-		err = apierr.New(apierr.TokenExpired, "The access token has expired. Get a new one.")
-	case errors.Is(err, verify.ErrInvalid):
-		err = apierr.New(apierr.InvalidToken, "The access token was refused: %v.", err)
-	case errors.Is(err, verify.ErrScope):
-		err = apierr.New(apierr.Forbidden, "The access token was refused: %v.", err)
 	case err != nil:
-		err = &apierr.Error{Code: apierr.Unavailable, Message: "The identity provider cannot be reached, so the token could not be checked.", Cause: err}
+		err = verify.Refusal(err, apierr.Forbidden)
 	case !slices.Contains(c.AllowedClients, user.ClientID):
 		err = apierr.New(apierr.InvalidToken, "The access token was issued to the client %q, which is not in identity.allowed_clients.", user.ClientID)
 	default:

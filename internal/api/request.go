@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
-	"net/http"
 	"reflect"
 	"strconv"
 	"unicode/utf8"
@@ -21,7 +19,7 @@ func invalid(format string, args ...any) error {
 
 // readJSON decodes the request's body. Keys that into lacks are ignored.
 func (a *API) readJSON(c *gin.Context, into any) error {
-	body, err := a.readBody(c)
+	body, err := apierr.ReadBody(c.Writer, c.Request, a.RequestBytes)
 	if err != nil {
 		return err
 	}
@@ -46,27 +44,6 @@ func (a *API) readJSON(c *gin.Context, into any) error {
 		return invalid("The body is not valid JSON: %v, at byte %d.", syntax, syntax.Offset)
 	}
 	return err
-}
-
-func (a *API) readBody(c *gin.Context) ([]byte, error) {
-	reader := c.Request.Body
-	if a.RequestBytes > 0 {
-		if c.Request.ContentLength > a.RequestBytes {
-			return nil, a.tooLarge()
-		}
-		reader = http.MaxBytesReader(c.Writer, reader, a.RequestBytes)
-	}
-	body, err := io.ReadAll(reader)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, a.tooLarge()
-	} else if err != nil {
-		return nil, invalid("The body could not be read whole.")
-	}
-	return body, nil
-}
-
-func (a *API) tooLarge() error {
-	return apierr.New(apierr.TooLarge, "The body is over %d bytes (limits.request_bytes).", a.RequestBytes)
 }
 
 // depth returns how deeply the brackets outside strings nest.

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4/jwt"
+
+	"example.com/deputy/internal/sets"
 )
 
 // claims is the payload of an access token (RFC 9068), an ID token or an ID-JAG.
@@ -44,7 +46,7 @@ type confirmation struct {
 
 func (s *Server) newClaims(is *issuer, user profile, audience []string, ttl time.Duration) claims {
 	// Readers get empty arrays, never null.
-	user.Roles, user.Groups, user.Organizations = union(user.Roles, nil), union(user.Groups, nil), union(user.Organizations, nil)
+	user.Roles, user.Groups, user.Organizations = sets.Union(user.Roles, nil), sets.Union(user.Groups, nil), sets.Union(user.Organizations, nil)
 	now := s.now()
 	return claims{
 		Issuer:   is.url,

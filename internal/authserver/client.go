@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/sets"
 )
 
 // The grant types.
@@ -119,7 +121,7 @@ func (cl *client) checkGrant(grant string) error {
 // checkReaches is what keeps outside agents from the chat API: a client that
 // the operator does not know gets only the resources that are open to all.
 func (cl *client) checkReaches(r *resource) error {
-	if cl.origin != configured && r.OpenToAgents || cl.servesAny(r) || meets(union(cl.resources, nil), []string{r.name}) {
+	if cl.origin != configured && r.OpenToAgents || cl.servesAny(r) || meets(sets.Union(cl.resources, nil), []string{r.name}) {
 		return nil
 	}
 	return refuse(invalidTarget, "the client may not get tokens for %s", r.name)

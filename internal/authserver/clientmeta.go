@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"github.com/go-jose/go-jose/v4"
+
+	"example.com/deputy/internal/sets"
 )
 
 const (
@@ -47,7 +49,7 @@ func (m *clientMetadata) settle(defaultAuth string) error {
 	if len(m.GrantTypes) == 0 {
 		m.GrantTypes = []string{grantCode}
 	}
-	m.GrantTypes, m.RedirectURIs = intersect(userGrants, m.GrantTypes), append([]string{}, m.RedirectURIs...)
+	m.GrantTypes, m.RedirectURIs = sets.Intersect(userGrants, m.GrantTypes), append([]string{}, m.RedirectURIs...)
 	usesCode := slices.Contains(m.GrantTypes, grantCode)
 	switch {
 	case !usesCode && !slices.Contains(m.GrantTypes, grantDevice):

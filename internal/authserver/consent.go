@@ -8,6 +8,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/sets"
 )
 
 // consentPage is all that the user has to judge a client by.
@@ -58,10 +59,10 @@ func (s *Server) describeConsent(cl *client, f *flow) consentPage {
 		User:     f.Consent.Account.Username,
 		Resource: f.Consent.Audience[0],
 		Verified: cl.origin == configured,
-		Withheld: intersect(without(f.Consent.Requested, f.Consent.Scopes), s.resources[f.Consent.Resource].scopes()),
+		Withheld: sets.Intersect(sets.Without(f.Consent.Requested, f.Consent.Scopes), s.resources[f.Consent.Resource].scopes()),
 		Lasting:  slices.Contains(cl.grants, grantRefresh),
 	}
-	for _, scope := range without(f.Consent.Scopes, identityScopes) {
+	for _, scope := range sets.Without(f.Consent.Scopes, identityScopes) {
 		page.Scopes = append(page.Scopes, scopeLine{scope, s.resources[f.Consent.Resource].Descriptions[scope]})
 	}
 	if id, err := url.Parse(cl.id); err == nil && cl.origin == documented {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/authserver/upstream"
+	"example.com/deputy/internal/sets"
 	"example.com/deputy/internal/sqldb"
 )
 
@@ -49,8 +50,8 @@ func (s *Server) profileOf(ctx context.Context, a account) (profile, error) {
 	for _, key := range slices.Sorted(maps.Keys(s.cfg.Users)) {
 		if user := s.cfg.Users[key]; names.in([]string{key}) {
 			p.Name, p.Email = cmp.Or(user.Name, p.Name), cmp.Or(user.Email, p.Email)
-			p.Roles, p.Groups = union(p.Roles, user.Roles), union(p.Groups, user.Groups)
-			p.Organizations = union(p.Organizations, user.Organizations)
+			p.Roles, p.Groups = sets.Union(p.Roles, user.Roles), sets.Union(p.Groups, user.Groups)
+			p.Organizations = sets.Union(p.Organizations, user.Organizations)
 		}
 	}
 	return p, nil

@@ -14,6 +14,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/sets"
 )
 
 const (
@@ -83,7 +84,7 @@ func (s *Server) denied(ctx context.Context, e *Event, err error) {
 
 func (s *Server) record(ctx context.Context, e Event) {
 	e.Time, e.Agent, e.Resource, e.Reason = s.now().UTC(), printable(e.Agent), printable(e.Resource), printable(e.Reason)
-	e.Requested, e.Granted = union(e.Requested[:min(len(e.Requested), maxEventScopes)], nil), union(e.Granted, nil)
+	e.Requested, e.Granted = sets.Union(e.Requested[:min(len(e.Requested), maxEventScopes)], nil), sets.Union(e.Granted, nil)
 	for i, scope := range e.Requested {
 		e.Requested[i] = printable(scope)
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/gin-gonic/gin"
+
+	"example.com/deputy/internal/sets"
 )
 
 // The steps at which a flow waits for the browser. Each is a kind of record, so
@@ -73,7 +75,7 @@ func (s *Server) identify(c *gin.Context, f *flow, a account) error {
 		return err
 	}
 	scopes, err := s.decide(ctx, r, user, f.Consent.ClientID, f.Consent.Requested)
-	f.Consent.Scopes = union(intersect(f.Consent.Requested, identityScopes), scopes)
+	f.Consent.Scopes = sets.Union(sets.Intersect(f.Consent.Requested, identityScopes), scopes)
 	return err
 }
 

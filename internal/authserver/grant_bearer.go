@@ -5,6 +5,8 @@ import (
 	"context"
 	"net/url"
 	"slices"
+
+	"example.com/deputy/internal/sets"
 )
 
 // redeemGrant is the second leg of ID-JAG: a resource's own authorization server
@@ -25,11 +27,11 @@ func (s *Server) redeemGrant(ctx context.Context, req *tokenRequest) (*tokenResp
 	if err != nil {
 		return nil, err
 	}
-	asked, offered := without(req.scopes(), identityScopes), without(splitScopes(grant.Scope), identityScopes)
+	asked, offered := sets.Without(req.scopes(), identityScopes), sets.Without(splitScopes(grant.Scope), identityScopes)
 	if len(asked) == 0 {
 		asked, req.event.Requested = offered, offered
 	} else if len(offered) > 0 {
-		if asked = intersect(asked, offered); len(asked) == 0 {
+		if asked = sets.Intersect(asked, offered); len(asked) == 0 {
 			return nil, refuse(invalidScope, "the grant has none of the scopes asked for")
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"example.com/deputy/internal/sets"
 )
 
 // clientCredentials gives a client a token for itself (RFC 6749, section 4.4).
@@ -59,9 +61,9 @@ func (s *Server) shareToken(ctx context.Context, req *tokenRequest, a *access) e
 			continue
 		}
 		if asked := req.scopes(); len(asked) > 0 {
-			allowed = intersect(asked, allowed)
+			allowed = sets.Intersect(asked, allowed)
 		}
-		a.target.audience, a.scopes = union(a.target.audience, []string{r.Audience}), union(a.scopes, allowed)
+		a.target.audience, a.scopes = sets.Union(a.target.audience, []string{r.Audience}), sets.Union(a.scopes, allowed)
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package authserver
 import (
 	"context"
 	"strings"
+
+	"example.com/deputy/internal/sets"
 )
 
 // refresh is the refresh token grant (RFC 6749, section 6), with rotation and
@@ -49,13 +51,13 @@ func (s *Server) refresh(ctx context.Context, req *tokenRequest) (*tokenResponse
 // first asked for, so a scope that was asked for then and not granted is
 // dropped, where any other is an error.
 func narrowed(c consent, asked []string) (consent, error) {
-	if extra := without(asked, union(c.Scopes, c.Requested)); len(extra) > 0 {
+	if extra := sets.Without(asked, sets.Union(c.Scopes, c.Requested)); len(extra) > 0 {
 		return c, refuse(invalidScope, "the user did not consent to %s", strings.Join(extra, " "))
 	}
-	if len(without(asked, identityScopes)) == 0 {
+	if len(sets.Without(asked, identityScopes)) == 0 {
 		return c, nil
 	}
-	if c.Scopes = intersect(c.Scopes, asked); len(without(c.Scopes, identityScopes)) == 0 {
+	if c.Scopes = sets.Intersect(c.Scopes, asked); len(sets.Without(c.Scopes, identityScopes)) == 0 {
 		return c, refuse(invalidScope, noMatchingPolicy)
 	}
 	return c, nil

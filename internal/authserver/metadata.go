@@ -9,6 +9,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 
 	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/sets"
 )
 
 // metadata serves RFC 8414 and OpenID Connect Discovery, as one document.
@@ -28,8 +29,8 @@ func (s *Server) metadata(is *issuer) gin.HandlerFunc {
 		"dpop_signing_alg_values_supported":     dpop.Algorithms(),
 	}
 	for endpoint, methods := range map[string][]string{
-		"token":         union(authMethods, []string{authNone}),
-		"revocation":    union(authMethods, []string{authNone}),
+		"token":         sets.Union(authMethods, []string{authNone}),
+		"revocation":    sets.Union(authMethods, []string{authNone}),
 		"introspection": authMethods,
 	} {
 		document[endpoint+"_endpoint_auth_methods_supported"] = methods
@@ -48,7 +49,7 @@ func (s *Server) metadata(is *issuer) gin.HandlerFunc {
 func (s *Server) signInMetadata() gin.H {
 	scopes := identityScopes
 	for _, name := range slices.Sorted(maps.Keys(s.resources)) {
-		scopes = union(scopes, s.resources[name].scopes())
+		scopes = sets.Union(scopes, s.resources[name].scopes())
 	}
 	document := gin.H{
 		"userinfo_endpoint":             s.main.url + "/userinfo",

@@ -14,6 +14,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/gin-gonic/gin"
+
+	"example.com/deputy/internal/sets"
 )
 
 var (
@@ -28,7 +30,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"style":    func() template.CSS { return template.CSS(pageStyle) },
 		"join":     strings.Join,
 		"has":      slices.Contains[[]string],
-		"without":  without,
+		"without":  sets.Without,
 		"sentence": sentence,
 		"initial":  func(name string) string { return strings.ToUpper(string([]rune(name + "?")[:1])) },
 	}).ParseFS(pageFiles, "pages/*.html"))

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/sets"
 )
 
 const (
@@ -29,13 +31,13 @@ func (s *Server) decide(ctx context.Context, r *resource, user profile, clientID
 	var allowed []string
 	for _, policy := range r.Policies {
 		if policy.matches(user, names, clientID) {
-			allowed = union(allowed, policy.Scopes)
+			allowed = sets.Union(allowed, policy.Scopes)
 		}
 	}
-	if asked = without(asked, identityScopes); len(asked) == 0 {
+	if asked = sets.Without(asked, identityScopes); len(asked) == 0 {
 		asked = allowed
 	}
-	granted := intersect(asked, allowed)
+	granted := sets.Intersect(asked, allowed)
 	if len(granted) == 0 || r.StrictScopes && len(granted) < len(asked) {
 		return nil, refuse(invalidScope, noMatchingPolicy)
 	}
@@ -49,36 +51,16 @@ func (p Policy) matches(user profile, names userNames, clientID string) bool {
 
 // meets takes an absent condition as met, and an empty list as met by nobody.
 func meets(condition, has []string) bool {
-	return condition == nil || slices.Contains(condition, everyone) || len(intersect(condition, has)) > 0
+	return condition == nil || slices.Contains(condition, everyone) || len(sets.Intersect(condition, has)) > 0
 }
 
 // shortfall explains a grant that is smaller than its request.
 func shortfall(asked, granted []string) string {
-	missing := without(without(asked, identityScopes), granted)
+	missing := sets.Without(sets.Without(asked, identityScopes), granted)
 	if len(missing) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("%s for %s", noMatchingPolicy, strings.Join(missing, " "))
 }
 
-// Scope lists are short and their order is kept, so slices serve as sets.
-
-func splitScopes(scope string) []string { return union(nil, strings.Fields(scope)) }
-
-func union(a, b []string) []string {
-	all := append([]string{}, a...)
-	for _, item := range b {
-		if !slices.Contains(all, item) {
-			all = append(all, item)
-		}
-	}
-	return all
-}
-
-func intersect(a, b []string) []string {
-	return slices.DeleteFunc(slices.Clone(a), func(item string) bool { return !slices.Contains(b, item) })
-}
-
-func without(a, b []string) []string {
-	return slices.DeleteFunc(slices.Clone(a), func(item string) bool { return slices.Contains(b, item) })
-}
+func splitScopes(scope string) []string { return sets.Union(nil, strings.Fields(scope)) }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/authserver/upstream"
+	"example.com/deputy/internal/sets"
 )
 
 // resource is a configured [Resource], ready for use.
@@ -85,7 +86,7 @@ func (s *Server) askedTarget(form url.Values) (target, error) {
 		case t.resource != nil && t.resource != r:
 			return t, refuse(invalidTarget, "a token is for one resource, not for both %s and %s", t.name, r.name)
 		}
-		t = target{r, union(t.audience, []string{audience})}
+		t = target{r, sets.Union(t.audience, []string{audience})}
 	}
 	return t, nil
 }
@@ -129,7 +130,7 @@ func (r *resource) issuerURL() string {
 func (r *resource) scopes() []string {
 	all := []string{}
 	for _, policy := range r.Policies {
-		all = union(all, policy.Scopes)
+		all = sets.Union(all, policy.Scopes)
 	}
 	return all
 }

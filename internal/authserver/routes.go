@@ -6,6 +6,8 @@ import (
 	"net/url"
 
 	"github.com/gin-gonic/gin"
+
+	"example.com/deputy/internal/sets"
 )
 
 func (s *Server) routes() http.Handler {
@@ -30,7 +32,7 @@ func (s *Server) routes() http.Handler {
 		at := base + is.path
 		// RFC 8414 puts the well-known part before an issuer's path, and OpenID Connect after it.
 		for _, name := range []string{"/.well-known/oauth-authorization-server", "/.well-known/openid-configuration"} {
-			for _, path := range union(nil, []string{name + at, at + name}) {
+			for _, path := range sets.Union(nil, []string{name + at, at + name}) {
 				open(path, s.metadata(is), http.MethodGet)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4/jwt"
+
+	"example.com/deputy/internal/sets"
 )
 
 // consent is what a user has let a client have. A code carries it to the token
@@ -53,7 +55,7 @@ func (s *Server) tokensFor(ctx context.Context, req *tokenRequest, c consent, no
 	if err != nil {
 		return nil, recode(err, invalidGrant, "the sign-in has ended")
 	}
-	scopes = union(intersect(c.Scopes, identityScopes), scopes)
+	scopes = sets.Union(sets.Intersect(c.Scopes, identityScopes), scopes)
 	lineage := []string{c.Family}
 	if req.client.origin == registered {
 		lineage = append(lineage, c.ClientID)

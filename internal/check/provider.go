@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"slices"
 
+	"example.com/deputy/internal/discovery"
 	"example.com/deputy/internal/oauthclient"
 )
 
@@ -32,7 +33,7 @@ func (s *survey) provider(ctx context.Context) []finding {
 	return []finding{keys, s.credentials(ctx, client)}
 }
 
-func signingKeys(ctx context.Context, metadata oauthclient.Metadata) finding {
+func signingKeys(ctx context.Context, metadata discovery.Document) finding {
 	const mend = "Tokens are verified with the keys at the provider's jwks_uri. If it has none, turn on identity.introspection."
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, metadata.JWKSURI, nil)
 	if err != nil {

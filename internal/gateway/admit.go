@@ -1,9 +1,7 @@
 package gateway
 
 import (
-	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"example.com/deputy/identity"
@@ -70,15 +68,8 @@ func (q *request) authenticate() error {
 		return apierr.New(apierr.InvalidToken, "The request has no bearer token.")
 	}
 	user, err := q.cfg.Verifier.Verify(q.r.Context(), token)
-	switch {
-	case errors.Is(err, verify.ErrExpired):
-		return apierr.New(apierr.TokenExpired, "The token has expired.")
-	case errors.Is(err, verify.ErrInvalid):
-		return apierr.New(apierr.InvalidToken, "%s.", capitalize(err.Error()))
-	case errors.Is(err, verify.ErrScope):
-		return apierr.New(apierr.InsufficientScope, "%s.", capitalize(err.Error()))
-	case err != nil:
-		return &apierr.Error{Code: apierr.Unavailable, Message: "The identity provider cannot be reached to check the token.", Cause: err}
+	if err != nil {
+		return verify.Refusal(err, apierr.InsufficientScope)
 	}
 	if !verify.HasAudience(user, q.audiences...) && !verify.HasAudience(user, q.cfg.PublicURL+basePath+"/"+q.target) {
 		return apierr.New(apierr.InvalidToken, "The token is not addressed to %s%s.", q.cfg.PublicURL, q.r.URL.EscapedPath())
@@ -86,8 +77,6 @@ func (q *request) authenticate() error {
 	q.caller.user = user
 	return nil
 }
-
-func capitalize(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func (q *request) limit() error {
 	wait, err := q.cfg.Live.Allow(q.r.Context(), "gateway-calls:"+q.caller.user.ID(), q.cfg.CallsPerMinute, time.Minute)

@@ -6,8 +6,6 @@
 package gateway
 
 import (
-	"errors"
-	"io"
 	"net/http"
 	"strings"
 
@@ -156,15 +154,8 @@ func (q *request) read() (err error) {
 		return apierr.New(apierr.MethodNotAllowed, "An MCP endpoint takes GET, POST and DELETE.")
 	}
 
-	body := q.r.Body
-	if q.cfg.RequestBytes > 0 {
-		body = http.MaxBytesReader(q.w, body, q.cfg.RequestBytes)
-	}
-	if q.body, err = io.ReadAll(body); err != nil {
-		if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-			return apierr.New(apierr.TooLarge, "The request is larger than %d bytes.", q.cfg.RequestBytes)
-		}
-		return apierr.New(apierr.InvalidRequest, "The request's body could not be read to its end.")
+	if q.body, err = apierr.ReadBody(q.w, q.r, q.cfg.RequestBytes); err != nil {
+		return err
 	}
 	q.message, err = readMessage(q.r.Header, q.body)
 	return err

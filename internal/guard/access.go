@@ -28,6 +28,16 @@ func Obstacle(server orchestrator.Server, grant broker.Grant, tool orchestrator.
 	return ""
 }
 
+// Hindrance is [Obstacle] for a tool that may not have come from [Guard.Tools],
+// and so has yet to meet the operator's allow and deny lists.
+func (g *Guard) Hindrance(grant broker.Grant, tool orchestrator.Tool) string {
+	i := slices.IndexFunc(g.Servers, func(s orchestrator.Server) bool { return s.Name == grant.Server })
+	if i < 0 || !g.Client.Offers(grant.Server, tool.Name) {
+		return "The server's settings leave it out."
+	}
+	return Obstacle(g.Servers[i], grant, tool)
+}
+
 // mayWrite reports whether a write scope was granted, or the server has none.
 func mayWrite(server orchestrator.Server, granted func(string) bool) bool {
 	return slices.ContainsFunc(server.Scopes, func(s broker.Scope) bool { return s.Write && granted(s.Name) }) ||

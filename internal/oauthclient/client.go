@@ -20,6 +20,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/discovery"
 	"example.com/deputy/internal/dpop"
 )
 
@@ -45,7 +46,7 @@ type Config struct {
 type Client struct {
 	cfg      Config
 	key      *signingKey
-	metadata atomic.Pointer[Metadata]
+	metadata atomic.Pointer[discovery.Document]
 	nonce    atomic.Value // the last DPoP nonce, a string
 }
 
@@ -91,7 +92,7 @@ func (c *Client) Token(ctx context.Context, form url.Values) (Token, error) {
 	return token, err
 }
 
-func (c *Client) post(ctx context.Context, metadata Metadata, form url.Values) (Token, error) {
+func (c *Client) post(ctx context.Context, metadata discovery.Document, form url.Values) (Token, error) {
 	// clientcredentials lets EndpointParams replace the grant_type. AuthStyle is
 	// always set, or x/oauth2 would send each refused request a second time.
 	request := clientcredentials.Config{
@@ -114,7 +115,7 @@ func (c *Client) post(ctx context.Context, metadata Metadata, form url.Values) (
 	return tokenFrom(reply), nil
 }
 
-func (c *Client) authenticate(request *clientcredentials.Config, metadata Metadata) error {
+func (c *Client) authenticate(request *clientcredentials.Config, metadata discovery.Document) error {
 	if c.key != nil {
 		assertion, err := c.assertion(metadata)
 		request.EndpointParams.Set("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")

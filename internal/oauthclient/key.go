@@ -20,6 +20,7 @@ import (
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/discovery"
 )
 
 // Sign makes a JWT of the given typ with the client's private key.
@@ -41,7 +42,7 @@ func (c *Client) Sign(typ string, claims map[string]any) (identity.Secret, error
 
 // assertion authenticates one request (RFC 7523, section 2.2). Its audience is
 // the token endpoint's URL, which is what Okta and Entra ask for.
-func (c *Client) assertion(metadata Metadata) (identity.Secret, error) {
+func (c *Client) assertion(metadata discovery.Document) (identity.Secret, error) {
 	now := time.Now()
 	return c.Sign("JWT", map[string]any{
 		"iss": c.cfg.ClientID,

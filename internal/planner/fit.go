@@ -70,12 +70,12 @@ func (b *binder) fitNumber(p *param, ph *phrase) int {
 }
 
 func fitQuote(p *param, ph *phrase) int {
-	switch {
-	case p.role == roleTitle, p.role == roleQuery:
+	switch p.role {
+	case roleTitle, roleQuery:
 		return fitSure
-	case p.role == roleText:
+	case roleText:
 		return when(!ph.joined && !ph.before.Is("titled called named"), fitLikely)
-	case p.role == roleParty || p.role == rolePlace:
+	case roleParty, rolePlace:
 		return max(when(ph.before.Is("for in from to") && !ph.Loose, fitLikely), fitPossible)
 	}
 	return fitPlain

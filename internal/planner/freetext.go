@@ -25,7 +25,7 @@ func (b *binder) quoteRest(c english.Clause) {
 	case needs >= 0 && !english.Changes(c.Verb) && english.Kinship(c.Verb, b.tool.verb) == 1 && noun < 0 && !english.General(c.Verb) && c.Object() == "":
 		from = slices.IndexFunc(b.tokens, func(t english.Token) bool { return t.Lower != c.Verb && !t.Is("back") })
 	}
-	if from >= 0 && from < len(b.tokens) && !(from == len(b.tokens)-1 && b.tokens[from].Is("it that this me them")) {
+	if from >= 0 && from < len(b.tokens) && (from < len(b.tokens)-1 || !b.tokens[from].Is("it that this me them")) {
 		start, end := b.tokens[from].Start, b.tokens[len(b.tokens)-1].End
 		quote := english.Token{Kind: english.Quote, Text: b.message[start:end], Start: start, End: end, Loose: true}
 		b.tokens = append(b.tokens[:from:from], quote)

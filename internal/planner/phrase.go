@@ -45,7 +45,7 @@ func (b *binder) phrases() []*phrase {
 		p.counted = previous.Kind == english.Number || previous.Is("of more") && english.At(b.tokens, i-2).Kind == english.Number ||
 			previous.Is("of") && english.At(b.tokens, i-2).Is("units pieces")
 		p.joined = len(found) > 0 && previous.Is("and ,") && strings.Trim(b.message[found[len(found)-1].End:previous.Start], " ,") == ""
-		p.common = t.Kind == english.Word && !p.self && b.isCommon(i) && !(p.counted && !english.Common(t.Lower))
+		p.common = t.Kind == english.Word && !p.self && b.isCommon(i) && (!p.counted || english.Common(t.Lower))
 		for t.Kind == english.Word && !p.self && !p.common && b.continues(p, i+1) {
 			i++
 			p.End, p.Owner = b.tokens[i].End, b.tokens[i].Owner

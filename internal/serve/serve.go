@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"log/slog"
 	"net"
 	"net/http"
@@ -68,7 +69,9 @@ func Run(ctx context.Context, listener net.Listener, handler http.Handler, s Set
 	}
 	defer time.AfterFunc(lastWords/2, endStreams).Stop()
 	shutDown(deadline, server)
-	<-failed
+	if err := <-failed; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
 	return nil
 }
 

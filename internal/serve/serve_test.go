@@ -49,7 +49,7 @@ func open(t *testing.T, url, accept string) io.Reader {
 	t.Helper()
 	request, _ := http.NewRequest(http.MethodGet, url, nil)
 	request.Header.Set("Accept", accept)
-	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // At the test's end.
+	response, err := http.DefaultClient.Do(request)
 	must(t, err)
 	t.Cleanup(func() { response.Body.Close() })
 	return response.Body

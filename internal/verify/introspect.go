@@ -13,6 +13,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/discovery"
 )
 
 // assumedLifetime stands in for an expiry that the provider does not state. It
@@ -74,7 +75,7 @@ func (p *provider) introspect(ctx context.Context, settings Introspection, token
 		if err != nil {
 			return nil, err
 		}
-		if endpoint = found.Introspection; endpoint == "" {
+		if endpoint = found.IntrospectionEndpoint; endpoint == "" {
 			return nil, errors.New("its metadata has no introspection_endpoint")
 		}
 	}
@@ -87,6 +88,6 @@ func (p *provider) introspect(ctx context.Context, settings Introspection, token
 	// RFC 6749, section 2.3.1, has both parts form-encoded first.
 	request.SetBasicAuth(url.QueryEscape(settings.ClientID), url.QueryEscape(settings.ClientSecret.Reveal()))
 	var claims map[string]any
-	err = p.do(request, &claims)
+	err = discovery.Do(&p.client, request, &claims)
 	return claims, err
 }

@@ -5,33 +5,20 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
-	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/go-jose/go-jose/v4"
-)
 
-const (
-	providerTimeout = 10 * time.Second
-	maxReplyBytes   = 1 << 20
+	"example.com/deputy/internal/discovery"
 )
-
-// metadata is the part of a discovery document that verification needs.
-type metadata struct {
-	Issuer        string `json:"issuer"`
-	Keys          string `json:"jwks_uri"`
-	Introspection string `json:"introspection_endpoint"`
-}
 
 // provider makes the requests to an identity provider.
 type provider struct {
 	issuer   *url.URL
 	client   http.Client
-	metadata atomic.Pointer[metadata]
+	metadata atomic.Pointer[discovery.Document]
 }
 
 func newProvider(issuer *url.URL, client *http.Client) *provider {
@@ -49,25 +36,14 @@ func newProvider(issuer *url.URL, client *http.Client) *provider {
 	return p
 }
 
-// discover returns the provider's metadata, from where OpenID Connect Discovery
-// (section 4) or else RFC 8414 (section 3.1) puts it. Only success is kept.
-func (p *provider) discover(ctx context.Context) (*metadata, error) {
+// discover returns the provider's metadata. Only success is kept.
+func (p *provider) discover(ctx context.Context) (*discovery.Document, error) {
 	if known := p.metadata.Load(); known != nil {
 		return known, nil
 	}
-	origin, path := p.issuer.Scheme+"://"+p.issuer.Host, strings.TrimSuffix(p.issuer.EscapedPath(), "/")
-	var found metadata
-	err := p.get(ctx, origin+path+"/.well-known/openid-configuration", &found)
-	if _, unreachable := errors.AsType[*url.Error](err); err != nil && !unreachable {
-		if p.get(ctx, origin+"/.well-known/oauth-authorization-server"+path, &found) == nil {
-			err = nil
-		}
-	}
+	found, err := discovery.Fetch(ctx, &p.client, p.issuer.String())
 	if err != nil {
 		return nil, err
-	}
-	if !sameURL(found.Issuer, p.issuer.String()) {
-		return nil, fmt.Errorf("the provider at %s calls itself %q: use that as the issuer", p.issuer, found.Issuer)
 	}
 	p.metadata.Store(&found)
 	return &found, nil
@@ -80,13 +56,13 @@ func (p *provider) keys(ctx context.Context) ([]jose.JSONWebKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	if found.Keys == "" {
+	if found.JWKSURI == "" {
 		return nil, errors.New("its metadata has no jwks_uri")
 	}
 	var published struct {
 		Keys []json.RawMessage `json:"keys"`
 	}
-	if err := p.get(ctx, found.Keys, &published); err != nil {
+	if err := discovery.Get(ctx, &p.client, found.JWKSURI, &published); err != nil {
 		p.metadata.Store(nil) // The keys may have moved.
 		return nil, err
 	}
@@ -98,38 +74,7 @@ func (p *provider) keys(ctx context.Context) ([]jose.JSONWebKey, error) {
 		}
 	}
 	if len(keys) == 0 {
-		return nil, fmt.Errorf("%s lists no public signing key", found.Keys)
+		return nil, fmt.Errorf("%s lists no public signing key", found.JWKSURI)
 	}
 	return keys, nil
-}
-
-func (p *provider) get(ctx context.Context, address string, reply any) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
-	if err != nil {
-		return err
-	}
-	return p.do(request, reply)
-}
-
-// do sends request and decodes its JSON reply. Errors never quote the reply,
-// which might echo a token.
-func (p *provider) do(request *http.Request, reply any) error {
-	ctx, cancel := context.WithTimeout(request.Context(), providerTimeout)
-	defer cancel()
-	request.Header.Set("Accept", "application/json")
-	response, err := p.client.Do(request.WithContext(ctx))
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes))
-	switch {
-	case err != nil:
-		return fmt.Errorf("reading %s: %w", request.URL, err)
-	case response.StatusCode != http.StatusOK:
-		return fmt.Errorf("%s answered with status %d", request.URL, response.StatusCode)
-	case json.Unmarshal(body, reply) != nil:
-		return fmt.Errorf("%s did not answer with the expected JSON", request.URL)
-	}
-	return nil
 }

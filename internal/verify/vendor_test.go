@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
+
+	"example.com/deputy/internal/discovery"
 )
 
 const audience = "https://api.example"
@@ -57,11 +59,11 @@ func (v *vendor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case v.down:
 		http.Error(w, "down", http.StatusBadGateway)
 	case r.URL.Path == "/.well-known/openid-configuration":
-		reply = metadata{Issuer: v.url + "/", Keys: v.url + "/keys", Introspection: v.url + "/introspect"}
+		reply = discovery.Document{Issuer: v.url + "/", JWKSURI: v.url + "/keys", IntrospectionEndpoint: v.url + "/introspect"}
 	case r.URL.Path == "/.well-known/oauth-authorization-server/tenant":
-		reply = metadata{Issuer: v.url + "/tenant", Keys: v.url + "/keys"}
+		reply = discovery.Document{Issuer: v.url + "/tenant", JWKSURI: v.url + "/keys"}
 	case r.URL.Path == "/impostor/.well-known/openid-configuration":
-		reply = metadata{Issuer: v.url, Keys: v.url + "/keys"}
+		reply = discovery.Document{Issuer: v.url, JWKSURI: v.url + "/keys"}
 	case r.URL.Path == "/keys":
 		v.keyFetches++
 		published := []any{claims{"kty": "from-the-future"}}

@@ -26,7 +26,7 @@ const (
 // says nothing about the server's network.
 var ErrRefused = errors.New("it cannot be used")
 
-// Fetcher's zero value uses the system's resolver, network and roots.
+// Fetcher makes the requests. Its zero value uses the system's resolver, network and roots.
 type Fetcher struct {
 	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
 	Dial    func(ctx context.Context, network, address string) (net.Conn, error)

@@ -12,6 +12,7 @@ import (
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
 
+	"example.com/deputy/internal/discovery"
 	"example.com/deputy/internal/oauthclient"
 	"example.com/deputy/internal/verify"
 )
@@ -77,7 +78,7 @@ func (o *openID) Identify(ctx context.Context, a Attempt, reply url.Values) (Ide
 // claims verifies the ID token. Logins are rare, so it fetches the keys for each
 // and never holds a withdrawn one. Some providers keep the profile out of the ID
 // token, so userinfo fills the gaps.
-func (o *openID) claims(ctx context.Context, m oauthclient.Metadata, token oauthclient.Token, nonce string) (map[string]any, error) {
+func (o *openID) claims(ctx context.Context, m discovery.Document, token oauthclient.Token, nonce string) (map[string]any, error) {
 	provider := (&oidc.ProviderConfig{IssuerURL: m.Issuer, JWKSURL: m.JWKSURI, UserInfoURL: m.UserinfoEndpoint}).NewProvider(ctx)
 	id, err := provider.VerifierContext(ctx, &oidc.Config{ClientID: o.cfg.ClientID, SupportedSigningAlgs: idTokenAlgorithms}).Verify(ctx, token.ID.Reveal())
 	if err != nil {

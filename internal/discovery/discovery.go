@@ -1,0 +1,101 @@
+// Package discovery finds an authorization server's endpoints, for those who
+// ask it for tokens and those who check them.
+package discovery
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+)
+
+const (
+	timeout       = 10 * time.Second
+	maxReplyBytes = 1 << 20
+)
+
+var errNotJSON = errors.New("did not answer with the expected JSON")
+
+// Document is the part of a server's metadata that Deputy uses.
+type Document struct {
+	Issuer                string   `json:"issuer"`
+	AuthorizationEndpoint string   `json:"authorization_endpoint"`
+	TokenEndpoint         string   `json:"token_endpoint"`
+	IntrospectionEndpoint string   `json:"introspection_endpoint"`
+	RevocationEndpoint    string   `json:"revocation_endpoint"`
+	UserinfoEndpoint      string   `json:"userinfo_endpoint"`
+	DeviceEndpoint        string   `json:"device_authorization_endpoint"`
+	JWKSURI               string   `json:"jwks_uri"`
+	AuthMethods           []string `json:"token_endpoint_auth_methods_supported"`
+	SendsIssuer           bool     `json:"authorization_response_iss_parameter_supported"`
+}
+
+// Fetch returns issuer's document, from where OpenID Connect Discovery (section
+// 4) or else RFC 8414 (section 3.1) puts it. The document must name that same
+// issuer (RFC 8414, section 3.3), give or take a trailing slash.
+func Fetch(ctx context.Context, client *http.Client, issuer string) (Document, error) {
+	issuer = strings.TrimSuffix(issuer, "/")
+	u, err := url.Parse(issuer)
+	if err != nil || u.Host == "" {
+		return Document{}, fmt.Errorf("the issuer %q is not a URL", issuer)
+	}
+
+	document, err := fetchAt(ctx, client, issuer, issuer+"/.well-known/openid-configuration")
+	if _, unreachable := errors.AsType[*url.Error](err); err != nil && !unreachable {
+		other := u.Scheme + "://" + u.Host + "/.well-known/oauth-authorization-server" + u.EscapedPath()
+		if document, otherErr := fetchAt(ctx, client, issuer, other); otherErr == nil {
+			return document, nil
+		}
+	}
+	return document, err
+}
+
+func fetchAt(ctx context.Context, client *http.Client, issuer, address string) (Document, error) {
+	var document Document
+	switch err := Get(ctx, client, address, &document); {
+	case errors.Is(err, errNotJSON), err == nil && document.Issuer == "":
+		return Document{}, fmt.Errorf("%s is not a discovery document", address)
+	case err != nil:
+		return Document{}, err
+	case strings.TrimSuffix(document.Issuer, "/") != issuer:
+		return Document{}, fmt.Errorf("the provider at %s calls itself %q, which is another issuer", issuer, document.Issuer)
+	}
+	return document, nil
+}
+
+// Get is [Do] for a plain GET.
+func Get(ctx context.Context, client *http.Client, address string, reply any) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return err
+	}
+	return Do(client, request, reply)
+}
+
+// Do sends a request to a provider and decodes its JSON reply, within bounds of
+// time and size. Errors never quote the reply, which might echo a token.
+func Do(client *http.Client, request *http.Request, reply any) error {
+	ctx, cancel := context.WithTimeout(request.Context(), timeout)
+	defer cancel()
+	request.Header.Set("Accept", "application/json")
+	response, err := client.Do(request.WithContext(ctx))
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes))
+	switch {
+	case err != nil:
+		return fmt.Errorf("reading %s: %w", request.URL, err)
+	case response.StatusCode != http.StatusOK:
+		return fmt.Errorf("%s answered HTTP %d", request.URL, response.StatusCode)
+	case json.Unmarshal(body, reply) != nil:
+		return fmt.Errorf("%s %w", request.URL, errNotJSON)
+	}
+	return nil
+}
