@@ -93,7 +93,7 @@ func Do(client *http.Client, request *http.Request, reply any) error {
 	case err != nil:
 		return fmt.Errorf("reading %s: %w", request.URL, err)
 	case response.StatusCode != http.StatusOK:
-		return fmt.Errorf("%s answered HTTP %d", request.URL, response.StatusCode)
+		return fmt.Errorf("%s answered with status %d", request.URL, response.StatusCode)
 	case json.Unmarshal(body, reply) != nil:
 		return fmt.Errorf("%s %w", request.URL, errNotJSON)
 	}

@@ -43,7 +43,7 @@ func (q *request) checkRevision() error {
 		return refuse(mcp.INVALID_PARAMS, "On this revision, _meta must name the revision and the client's capabilities.")
 	}
 	if err := mcp.ValidateStandardHeaders(q.r.Header.Get, revision, mcp.MCPMethod(q.message.Method), marshal(q.message.Params)); err != nil {
-		return refuse(mcp.HEADER_MISMATCH, apierr.Sentence(err)+".")
+		return refuse(mcp.HEADER_MISMATCH, apierr.Sentence(err))
 	}
 	return nil
 }
