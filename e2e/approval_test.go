@@ -59,7 +59,7 @@ func TestAYesWidensOneCall(t *testing.T) {
 	paused := bob.Chat(calling(readRoute, createTicket, `{"title": "Approved"}`).then(createTicket, `{"title": "Declined"}`).String())
 	expectEnd(t, paused, "awaiting_approval")
 	expect(t, "scopes to add", paused.Last("approval").Scopes, "tickets:write")
-	for _, event := range d.IdP.Events() {
+	for _, event := range d.IDP.Events() {
 		if slices.Contains(event.Requested, "tickets:write") {
 			t.Fatalf("the wider token was asked for before the yes: %+v", event)
 		}

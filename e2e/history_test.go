@@ -92,7 +92,7 @@ func TestAUserIsASubjectAndNotAName(t *testing.T) {
 	t.Parallel()
 	d, _ := scripted(t, followPlot)
 	turn := d.As(t, "bob").Chat(calling(readRoute, createTicket, `{"title": "T"}`).String())
-	token, err := d.IdP.Mint(t.Context(), authserver.Mint{
+	token, err := d.IDP.Mint(t.Context(), authserver.Mint{
 		Subject: "someone-else", ClientID: "deputy-cli", Audience: []string{d.URL + "/api"}, Claims: map[string]any{"preferred_username": "bob"},
 	})
 	if err != nil {

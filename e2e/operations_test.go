@@ -55,7 +55,7 @@ func (o operator) use(name, chatConfig, idpConfig string, work func(*testing.T, 
 	passed := o.t.Run(name, func(t *testing.T) {
 		work(t, demotest.StartWith(t, func(int) launcher.Options {
 			return launcher.Options{Scenario: "helpdesk", Data: o.dir,
-				Config: []settings.Source{demotest.YAML(chatConfig)}, IdPConfig: []settings.Source{demotest.YAML(idpConfig)}}
+				Config: []settings.Source{demotest.YAML(chatConfig)}, ProviderConfig: []settings.Source{demotest.YAML(idpConfig)}}
 		}))
 	})
 	if !passed {
@@ -162,7 +162,7 @@ func TestDeployedReplicasRestartUnnoticed(t *testing.T) {
 	demo := demotest.StartWith(t, func(chosen int) launcher.Options {
 		offset = chosen
 		audience := fmt.Sprintf(`resources: {chat: {audience: "http://%s/api"}}`, demotest.Address(8001+offset))
-		return launcher.Options{Scenario: "helpdesk", IdPConfig: []settings.Source{demotest.YAML(audience)}}
+		return launcher.Options{Scenario: "helpdesk", ProviderConfig: []settings.Source{demotest.YAML(audience)}}
 	})
 	address := func(port int) string { return demotest.Address(port + offset) }
 	o := operator{t, t.TempDir(), []string{

@@ -69,8 +69,8 @@ func TestOnlyTheAPIsOwnTokensOpenIt(t *testing.T) {
 	for _, test := range []struct{ token, code, cause string }{
 		{"", "invalid_token", "Authorization"},
 		{"nonsense", "invalid_token", ""},
-		{mint(d.IdP, "deputy-cli", -time.Hour), "token_expired", "expired"},
-		{mint(d.IdP, "cursor", time.Hour), "invalid_token", "allowed_clients"},
+		{mint(d.IDP, "deputy-cli", -time.Hour), "token_expired", "expired"},
+		{mint(d.IDP, "cursor", time.Hour), "invalid_token", "allowed_clients"},
 		{mint(foreign, "deputy-cli", time.Hour), "invalid_token", ""},
 		{d.Token(t, signin.Demo{User: "bob", Resource: "gateway"}), "invalid_token", ""},
 	} {

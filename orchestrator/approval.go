@@ -46,7 +46,7 @@ func (t *turn) settle(ctx context.Context, question Approval) *Approval {
 	if !a.challenged() {
 		return nil
 	}
-	return t.askAgain(a, union(within(question.Scopes, a.reach.held()), a.result.MissingScopes))
+	return t.askAgain(a, sets.Union(sets.Intersect(question.Scopes, a.reach.held()), a.result.MissingScopes))
 }
 
 // askAgain asks about an approved call that did not run, because its server

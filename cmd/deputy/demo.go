@@ -24,7 +24,7 @@ type demoCommand struct {
 	Data           string `env:"DEPUTY_DATA" default:"data" placeholder:"DIR" help:"Folder for the databases (default: data)."`
 	PortOffset     int    `env:"DEPUTY_PORT_OFFSET" placeholder:"N" help:"Add N to the ports in the scenario's files."`
 	Config         string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"Merge this over the scenario's chatapi.yaml."`
-	IdPConfig      string `name:"idp-config" env:"DEPUTY_IDP_CONFIG" placeholder:"FILE" help:"Merge this over the scenario's idp.yaml."`
+	ProviderConfig string `name:"idp-config" env:"DEPUTY_IDP_CONFIG" placeholder:"FILE" help:"Merge this over the scenario's idp.yaml."`
 	ServiceAccount bool   `env:"DEPUTY_SERVICE_ACCOUNT" help:"Run local requests that have no token as the client itself."`
 	Reset          bool   `help:"Delete the scenario's databases in the data folder first, and nothing else."`
 }
@@ -49,7 +49,7 @@ func (c *demoCommand) plan() (*launcher.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	provider, err := overlay(c.IdPConfig)
+	provider, err := overlay(c.ProviderConfig)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func (c *demoCommand) plan() (*launcher.Plan, error) {
 		Data:           c.Data,
 		PortOffset:     c.PortOffset,
 		Config:         chat,
-		IdPConfig:      provider,
+		ProviderConfig: provider,
 		ServiceAccount: c.ServiceAccount,
 		Reset:          c.Reset,
 	})
@@ -81,7 +81,7 @@ func welcome(w io.Writer, demo *launcher.Demo) {
 
 	fmt.Fprintf(w, "\nDeputy is running the %s scenario. Ctrl-C stops it.\n\n", demo.Scenario)
 	fmt.Fprintf(w, "  Open      %s\n  Gateway   %s/mcp\n", chat.PublicURL, chat.PublicURL)
-	fmt.Fprintf(w, "  Provider  %s (a mock with no passwords, for development only)\n  Model     %s\n", demo.IdP.Issuer(), model)
+	fmt.Fprintf(w, "  Provider  %s (a mock with no passwords, for development only)\n  Model     %s\n", demo.IDP.Issuer(), model)
 	for i, account := range ui.DemoAccounts {
 		label := ""
 		if i == 0 {

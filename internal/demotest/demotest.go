@@ -77,7 +77,7 @@ func start(t testing.TB, o launcher.Options) (*Demo, error) {
 			t.Errorf("stopping the demo: %v", err)
 		}
 	})
-	return &Demo{Demo: demo, Site: Site{URL: plan.Chat.PublicURL, Issuer: demo.IdP.Issuer(), Folder: o.Data}}, nil
+	return &Demo{Demo: demo, Site: Site{URL: plan.Chat.PublicURL, Issuer: demo.IDP.Issuer(), Folder: o.Data}}, nil
 }
 
 // randomOffset keeps the ports below those that the kernel gives to clients.

@@ -15,7 +15,7 @@ import (
 
 func mint(t *testing.T, demo *demotest.Demo, client, audience string, ttl time.Duration, scopes ...string) agent {
 	t.Helper()
-	token, err := demo.IdP.Mint(t.Context(), authserver.Mint{
+	token, err := demo.IDP.Mint(t.Context(), authserver.Mint{
 		Subject: "bob", User: authserver.User{Roles: []string{"user"}, Organizations: []string{"msi"}},
 		ClientID: client, Audience: []string{audience}, Scopes: scopes, TTL: ttl,
 	})

@@ -45,9 +45,9 @@ func startBehind(t testing.TB, overlay string, args ...any) (*demotest.Demo, *in
 	return demotest.StartWith(t, func(offset int) launcher.Options {
 		target.Store(&url.URL{Scheme: "http", Host: demotest.Address(9400 + offset)})
 		return launcher.Options{
-			Scenario:  "helpdesk",
-			IdPConfig: []settings.Source{demotest.YAML("issuer: " + issuer)},
-			Config:    []settings.Source{anyServer, demotest.YAML("identity:\n  issuer: " + issuer), demotest.YAML(fmt.Sprintf(overlay, args...))},
+			Scenario:       "helpdesk",
+			ProviderConfig: []settings.Source{demotest.YAML("issuer: " + issuer)},
+			Config:         []settings.Source{anyServer, demotest.YAML("identity:\n  issuer: " + issuer), demotest.YAML(fmt.Sprintf(overlay, args...))},
 		}
 	}), provider
 }

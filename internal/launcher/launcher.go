@@ -22,8 +22,8 @@ import (
 // Demo is a running scenario.
 type Demo struct {
 	*Plan
-	// IdP is the identity provider.
-	IdP *authserver.Server
+	// IDP is the identity provider.
+	IDP *authserver.Server
 
 	services []*service
 	failed   chan error
@@ -97,8 +97,8 @@ func (d *Demo) describeServices() []*service {
 	services := []*service{{
 		name: "idp", address: d.Provider.Listen, settings: d.Provider.Serve,
 		open: func(ctx context.Context) (_ http.Handler, err error) {
-			d.IdP, err = authserver.New(ctx, d.Provider, authserver.Options{Mock: true})
-			return d.IdP, err
+			d.IDP, err = authserver.New(ctx, d.Provider, authserver.Options{Mock: true})
+			return d.IDP, err
 		},
 	}}
 	for _, sample := range scenarios[d.Scenario] {
@@ -106,7 +106,7 @@ func (d *Demo) describeServices() []*service {
 		services = append(services, &service{
 			name: sample.name, address: address,
 			open: func(ctx context.Context) (http.Handler, error) {
-				return sample.open(ctx, d.Plan, mcpauth.Config{Issuer: d.IdP.Issuer(), Audience: "http://" + address})
+				return sample.open(ctx, d.Plan, mcpauth.Config{Issuer: d.IDP.Issuer(), Audience: "http://" + address})
 			},
 		})
 	}

@@ -28,9 +28,9 @@ type Options struct {
 	Data string
 	// PortOffset is added to each port in the scenario's own files.
 	PortOffset int
-	// Config and IdPConfig are merged over the scenario's files.
-	Config, IdPConfig []settings.Source
-	ServiceAccount    bool
+	// Config and ProviderConfig are merged over the scenario's files.
+	Config, ProviderConfig []settings.Source
+	ServiceAccount         bool
 	// Reset deletes the scenario's databases first.
 	Reset bool
 }
@@ -51,7 +51,7 @@ func Prepare(o Options) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	provider, err := o.sources("idp", o.IdPConfig)
+	provider, err := o.sources("idp", o.ProviderConfig)
 	if err != nil {
 		return nil, err
 	}
