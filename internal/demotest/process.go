@@ -22,11 +22,11 @@ import (
 // from one package's tests, and one run, to the next.
 var buildCommands = sync.OnceValues(func() (string, error) {
 	folder := filepath.Join(testenv.Root(), ".tools", "test-bin")
-	unlock, err := lockFolder(folder)
+	lock, err := lockFolder(folder)
 	if err != nil {
 		return "", err
 	}
-	defer unlock()
+	defer lock.Close()
 	build := exec.Command("go", "build", "-o", folder+string(filepath.Separator), "./cmd/...")
 	build.Dir = testenv.Root()
 	if output, err := build.CombinedOutput(); err != nil {
@@ -36,8 +36,8 @@ var buildCommands = sync.OnceValues(func() (string, error) {
 })
 
 // lockFolder keeps one package's tests from running a binary that another's are
-// still writing.
-func lockFolder(folder string) (unlock func() error, err error) {
+// still writing. Closing the file ends the lock.
+func lockFolder(folder string) (*os.File, error) {
 	if err := os.MkdirAll(folder, 0o750); err != nil {
 		return nil, err
 	}
@@ -45,7 +45,7 @@ func lockFolder(folder string) (unlock func() error, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return file.Close, syscall.Flock(int(file.Fd()), syscall.LOCK_EX)
+	return file, syscall.Flock(int(file.Fd()), syscall.LOCK_EX)
 }
 
 // Command prepares one of Deputy's programs to run in dir, with none of the
