@@ -12,16 +12,22 @@ import (
 	"example.com/deputy/internal/turnlog"
 )
 
-// heartbeat is the longest silence on a stream. Proxies give up after a minute.
-const heartbeat = 15 * time.Second
+const (
+	// heartbeat is the longest silence on a stream. Proxies give up after a minute.
+	heartbeat = 15 * time.Second
+	// flushGap is the least time between a stream's flushes. It is less than a
+	// screen takes to draw a frame.
+	flushGap = 5 * time.Millisecond
+)
 
 type eventSource interface {
 	Next(ctx context.Context, idle <-chan time.Time) ([]turnlog.Entry, error)
 }
 
 // sendEvents streams entries as server-sent events, until their end or the
-// client's. It flushes once for all that are ready, so a fast model costs few
-// writes and a slow one is seen word by word.
+// client's. An entry that follows a pause is flushed at once, and those of a
+// burst together, so a slow model is seen word by word and a fast one costs few
+// writes.
 func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Cache-Control", "no-cache, no-store, no-transform")
@@ -31,10 +37,10 @@ func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
 	flusher := http.NewResponseController(w)
-	var field []byte
+	var flushed time.Time
 
-	// The first read does not wait, so that the headers go out at once.
-	for idle := alreadyIdle; ; idle = ticker.C {
+	// A read does not wait while there is something to flush, as the headers are.
+	for idle := alreadyIdle; ; {
 		entries, err := source.Next(r.Context(), idle)
 		if err != nil {
 			if !errors.Is(err, io.EOF) && r.Context().Err() == nil {
@@ -42,20 +48,36 @@ func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 			}
 			return
 		}
-		if len(entries) == 0 && idle != alreadyIdle {
-			_, err = io.WriteString(w, ": ping\n\n")
+		if len(entries) > 0 {
+			if writeEntries(w, entries) != nil || entries[len(entries)-1].Type == "done" {
+				return
+			}
+		} else if idle != alreadyIdle {
+			_, _ = io.WriteString(w, ": ping\n\n") // If this fails, so does the flush.
 		}
-		for _, entry := range entries {
-			field = append(strconv.AppendInt(append(field[:0], "id: "...), entry.ID, 10), "\ndata: "...)
-			// A failed write makes the later ones fail too.
-			_, _ = w.Write(field)
-			_, _ = w.Write(entry.JSON)
-			_, err = io.WriteString(w, "\n\n")
+
+		if early := flushGap - time.Since(flushed); early > 0 {
+			time.Sleep(early)
+			idle = alreadyIdle
+			continue
 		}
-		if err != nil || flusher.Flush() != nil {
+		if flusher.Flush() != nil {
 			return
 		}
+		flushed, idle = time.Now(), ticker.C
 	}
+}
+
+func writeEntries(w io.Writer, entries []turnlog.Entry) error {
+	event := make([]byte, 0, 128)
+	for _, entry := range entries {
+		event = strconv.AppendInt(append(event[:0], "id: "...), entry.ID, 10)
+		event = append(append(append(event, "\ndata: "...), entry.JSON...), "\n\n"...)
+		if _, err := w.Write(event); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 var alreadyIdle = func() <-chan time.Time {
