@@ -41,6 +41,7 @@ func Usage(err error) error {
 // Main parses the command line into command, a kong grammar, calls its Run
 // method and exits. Run may take a context, which SIGINT and SIGTERM cancel.
 func Main(name, description string, command any) {
+	paceCollector()
 	err := run(name, description, command)
 	if err == nil {
 		return
