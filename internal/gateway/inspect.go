@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mark3labs/mcp-go/mcp"
+	"github.com/tidwall/gjson"
 
 	"example.com/deputy/internal/mcpclient"
 	"example.com/deputy/orchestrator"
@@ -34,17 +35,19 @@ func (p *passage) inspect(message []byte) []byte {
 
 // outcomeOf returns "" for a notification or a request of the server's own.
 func outcomeOf(message []byte) orchestrator.CallStatus {
-	var answer struct {
-		Result *struct {
-			IsError    bool           `json:"isError"`
-			ResultType mcp.ResultType `json:"resultType"`
-		} `json:"result"`
-		Error *struct{} `json:"error"`
+	var result, failure gjson.Result
+	for key, value := range gjson.ParseBytes(message).ForEach {
+		switch key.Str {
+		case "result":
+			result = value
+		case "error":
+			failure = value
+		}
 	}
-	switch {
-	case json.Unmarshal(message, &answer) != nil || (answer.Result == nil && answer.Error == nil):
+	if !result.IsObject() && !failure.IsObject() || !gjson.ValidBytes(message) {
 		return ""
-	case answer.Error != nil || answer.Result.IsError || answer.Result.ResultType == mcp.ResultTypeInputRequired:
+	}
+	if failure.IsObject() || result.Get("isError").Bool() || result.Get("resultType").Str == string(mcp.ResultTypeInputRequired) {
 		return orchestrator.CallError
 	}
 	return orchestrator.CallOK

@@ -35,6 +35,9 @@ func cleaned(args []any) []any {
 // trusted with that (SQLite knows only ASCII, PostgreSQL goes by its locale),
 // so a searched column holds Fold of its text, and is matched with [Contains].
 func Fold(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r == 0 || r >= utf8.RuneSelf }) {
+		return strings.ToLower(s) // The same for ASCII, and far cheaper.
+	}
 	return norm.NFC.String(cases.Fold().String(norm.NFKC.String(Text(s))))
 }
 

@@ -4,8 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tidwall/gjson"
 
 	"example.com/deputy/orchestrator"
 )
@@ -18,15 +21,35 @@ import (
 type Packed string
 
 type line struct {
-	ID     int64           `json:"id"`
-	Type   string          `json:"type"`
-	Event  json.RawMessage `json:"event"`
-	Pieces json.RawMessage `json:"pieces"`
+	id int64
+	// event and pieces are JSON.
+	eventType, event, pieces string
+}
+
+// parseLine uses gjson because each turn of a conversation reads every line of
+// the turns before it.
+func parseLine(text string) (l line, err error) {
+	for key, value := range gjson.Parse(text).ForEach {
+		switch key.Str {
+		case "id":
+			l.id = value.Int()
+		case "type":
+			l.eventType = value.Str
+		case "event":
+			l.event = value.Raw
+		case "pieces":
+			l.pieces = value.Raw
+		}
+	}
+	if l.event == "" || !gjson.Valid(text) {
+		err = errors.New("a line is not the JSON of an event")
+	}
+	return l, err
 }
 
 // Pack returns entries in their stored form.
 func Pack(entries []Entry) Packed {
-	var out []byte
+	out := make([]byte, 0, 256+20*len(entries))
 	for len(entries) > 0 {
 		first, run := entries[0], 1
 		out = strconv.AppendInt(append(out, `{"id":`...), first.ID, 10)
@@ -66,8 +89,7 @@ func (p Packed) Joined() ([]Entry, error) { return p.read(line.whole) }
 func (p Packed) read(add func(line, []Entry) ([]Entry, error)) ([]Entry, error) {
 	var entries []Entry
 	for text := range strings.Lines(string(p)) {
-		var l line
-		err := json.Unmarshal([]byte(text), &l)
+		l, err := parseLine(text)
 		if err == nil {
 			entries, err = add(l, entries)
 		}
@@ -79,24 +101,24 @@ func (p Packed) read(add func(line, []Entry) ([]Entry, error)) ([]Entry, error) 
 }
 
 func (l line) whole(entries []Entry) ([]Entry, error) {
-	return append(entries, Entry{ID: l.ID, Type: l.Type, JSON: l.Event}), nil
+	return append(entries, Entry{ID: l.id, Type: l.eventType, JSON: []byte(l.event)}), nil
 }
 
 func (l line) split(entries []Entry) ([]Entry, error) {
-	start, isPiece := pieceStart(l.Type)
+	start, isPiece := pieceStart(l.eventType)
 	if !isPiece {
 		return l.whole(entries)
 	}
 	var lengths []int
-	if err := json.Unmarshal(l.Pieces, &lengths); err != nil {
+	if err := json.Unmarshal([]byte(l.pieces), &lengths); err != nil {
 		return nil, err
 	}
-	text := strings.TrimSuffix(strings.TrimPrefix(string(l.Event), start), pieceEnd)
+	text := strings.TrimSuffix(strings.TrimPrefix(l.event, start), pieceEnd)
 	for i, length := range lengths {
 		if length < 0 || length > len(text) {
 			return nil, errors.New("a run's pieces do not fit its text")
 		}
-		entries = append(entries, Entry{ID: l.ID + int64(i), Type: l.Type, JSON: piece(start, text[:length])})
+		entries = append(entries, Entry{ID: l.id + int64(i), Type: l.eventType, JSON: piece(start, text[:length])})
 		text = text[length:]
 	}
 	return entries, nil
@@ -109,4 +131,14 @@ func (p Packed) Events() ([]orchestrator.Event, error) {
 		return nil, err
 	}
 	return Events(entries)
+}
+
+// History is [Packed.Events] for a later turn to read. It leaves out the token
+// events, which concern only their own turn and cost the most to decode.
+func (p Packed) History() ([]orchestrator.Event, error) {
+	entries, err := p.Joined()
+	if err != nil {
+		return nil, err
+	}
+	return Events(slices.DeleteFunc(entries, func(e Entry) bool { return e.Type == "token" }))
 }

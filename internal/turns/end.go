@@ -48,7 +48,7 @@ func conclude(turn *store.Turn, closing []orchestrator.Event) []turnlog.Entry {
 func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.Entry {
 	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
 	entries := conclude(&r.row, closing)
-	r.row.Log = turnlog.Pack(append(r.feed.all(), entries...))
+	r.row.Log = turnlog.Pack(r.feed.all()) + turnlog.Pack(entries)
 
 	r.ending.Store(true)
 	err := r.storeEnd(ctx)

@@ -116,7 +116,7 @@ func (r *run) history(ctx context.Context) ([][]orchestrator.Event, error) {
 	}
 	history := make([][]orchestrator.Event, len(logs))
 	for i, log := range logs {
-		if history[i], err = log.Events(); err != nil {
+		if history[i], err = log.History(); err != nil {
 			return nil, err
 		}
 	}
