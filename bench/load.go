@@ -13,7 +13,7 @@ const (
 	// atOnce is how many requests are under way at a time.
 	atOnce = 16
 	// patience bounds every wait, and every run of requests.
-	patience = 5 * time.Minute
+	patience = 10 * time.Minute
 	// settle lets a process finish what it does after answering, such as storing
 	// audit records, so that this is counted too.
 	settle = 150 * time.Millisecond

@@ -13,27 +13,31 @@ import (
 // streamsPerUser is within the default of limits.concurrent_turns.
 const streamsPerUser = 10
 
-// footprint is a process's resident memory before, and with, n open streams.
+// footprint is a process's resident memory after its first turn, after a turn
+// for each user, and then with n open streams.
 type footprint struct {
-	n          int
-	idle, open float64
+	n                 int
+	fresh, warm, open float64
 	// waiting is the CPU time that it spends in a second of holding them.
 	waiting time.Duration
 }
 
-func (f footprint) perStream() float64 { return (f.open - f.idle) / float64(f.n) }
+// perStream counts from fresh, since much of warm is garbage whose room the
+// streams then take over. overWarm is thus the least that a stream can cost.
+func (f footprint) perStream() float64 { return (f.open - f.fresh) / float64(f.n) }
+func (f footprint) overWarm() float64  { return (f.open - f.warm) / float64(f.n) }
 
 // measureStreams finds each program's memory for an open stream.
 func measureStreams(ctx context.Context, r *rig) (*table, error) {
 	n, cost := r.count(1000), map[string]float64{}
-	t := newTable(fmt.Sprintf("Memory per open stream, %d open", n), "Program", "Per stream", "Idle", "All open")
+	t := newTable(fmt.Sprintf("Memory per open stream, %d open", n), "Program", "Per stream", "Fresh", "Warm", "All open", "Per stream, over warm")
 	for _, name := range r.chatPrograms() {
 		f, err := r.holdStreams(ctx, name, n)
 		if err != nil {
 			return nil, err
 		}
 		cost[name] = f.perStream()
-		t.add(name, kilobytes(cost[name]), megabytes(f.idle), megabytes(f.open))
+		t.add(name, kilobytes(cost[name]), megabytes(f.fresh), megabytes(f.warm), megabytes(f.open), kilobytes(f.overWarm()))
 	}
 	if !r.NoPeers {
 		share := cost[deputy] / min(cost[aiSDK], cost[langGraph])
@@ -53,8 +57,8 @@ func measureCrowd(ctx context.Context, r *rig) (*table, error) {
 	return t, nil
 }
 
-// holdStreams stalls n turns halfway through their answers, in a new process
-// that has run a turn for each user. Then it wants every answer whole.
+// holdStreams stalls n turns halfway through their answers, in a new process.
+// Then it wants every answer whole.
 func (r *rig) holdStreams(ctx context.Context, name string, n int) (footprint, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel() // It also closes the streams, if a step fails.
@@ -67,13 +71,13 @@ func (r *rig) holdStreams(ctx context.Context, name string, n int) (footprint, e
 		return footprint{}, err
 	}
 	defer p.stop()
-	if _, err := p.cpuPer(ctx, len(users), r.firstTurns(p, users)); err != nil {
-		return footprint{}, err
-	}
 
 	f := footprint{n: n}
-	if f.idle, err = p.resident(); err != nil {
-		return f, p.blame(err)
+	if f.fresh, err = p.residentAfter(ctx, 1, r.firstTurns(p, users)); err != nil {
+		return f, err
+	}
+	if f.warm, err = p.residentAfter(ctx, len(users), r.firstTurns(p, users)); err != nil {
+		return f, err
 	}
 	release := sync.OnceFunc(r.model.hold())
 	defer release()
@@ -86,6 +90,13 @@ func (r *rig) holdStreams(ctx context.Context, name string, n int) (footprint, e
 	}
 	release()
 	return f, p.blame(finishAll(turns))
+}
+
+func (p *process) residentAfter(ctx context.Context, n int, send request) (float64, error) {
+	if _, err := p.cpuPer(ctx, n, send); err != nil {
+		return 0, err
+	}
+	return p.resident()
 }
 
 // stall opens n turns and reads each up to where the model holds it.

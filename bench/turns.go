@@ -15,8 +15,8 @@ func measureTurns(ctx context.Context, r *rig) (*table, error) {
 	cpu, err := r.run(ctx, race{
 		name:     "turns",
 		programs: r.chatPrograms(),
-		warmUp:   r.count(800),
-		perRound: r.count(240),
+		warmUp:   r.count(600),
+		perRound: r.count(160),
 		request:  func(p *process) request { return r.firstTurns(p, users) },
 	})
 	if err != nil {
