@@ -17,6 +17,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/jsonrpc"
+	"example.com/deputy/internal/serve"
 )
 
 const maxRequestBytes = 4 << 20
@@ -89,7 +90,9 @@ func (s *Server) serveMessage(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusAccepted)
 	case mcp.MethodSubscriptionsListen:
 		// This stream has no end of its own, and must not outlast the token.
-		ctx, cancel := context.WithDeadline(r.Context(), c.user.Expiry)
+		ctx, stop := serve.UntilShutdown(r.Context())
+		defer stop()
+		ctx, cancel := context.WithDeadline(ctx, c.user.Expiry)
 		defer cancel()
 		s.transport.ServeHTTP(w, r.WithContext(ctx))
 	default:

@@ -12,6 +12,7 @@ import (
 	"github.com/mark3labs/mcp-go/mcp"
 
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/serve"
 	"example.com/deputy/orchestrator"
 )
 
@@ -63,7 +64,9 @@ func (q *request) proxy(session string) error {
 	var ctx context.Context
 	switch {
 	case p.forwarded.Listens: // It has no end of its own, and must not outlast the token.
-		ctx, p.abort = context.WithDeadline(q.r.Context(), q.caller.user.Expiry)
+		serving, stop := serve.UntilShutdown(q.r.Context())
+		defer stop()
+		ctx, p.abort = context.WithDeadline(serving, q.caller.user.Expiry)
 	case session == "":
 		ctx, p.abort = q.cancellable(session)
 	default:

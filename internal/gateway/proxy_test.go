@@ -13,6 +13,7 @@ import (
 
 	"example.com/deputy/internal/chatapi"
 	"example.com/deputy/internal/demotest"
+	"example.com/deputy/internal/signin"
 )
 
 const plainServer = `servers: {s: {url: %q, description: x, write_roles: ["*"]}}`
@@ -188,6 +189,32 @@ func TestListeningEndsWithTheToken(t *testing.T) {
 		all, err := io.ReadAll(response.Body)
 		return err == nil && string(all) == ": open\n\n"
 	})
+}
+
+func TestListeningDoesNotHoldUpAShutdown(t *testing.T) {
+	t.Parallel()
+	// The sample server is stopped after the gateway, with a stream of its own open.
+	demo := start(t, "timeouts: {shutdown: 1h}")
+	const listen = `{"notifications":{"toolsListChanged":true},"_meta":{
+		"io.modelcontextprotocol/protocolVersion":"2026-07-28","io.modelcontextprotocol/clientCapabilities":{}}}`
+	direct := holding(t, demo, demo.Token(t, signin.Demo{User: "bob", Resource: "org"}))
+	direct.URL = demo.Provider.Resources["org"].Audience
+	var streams []io.Reader
+	for path, caller := range map[string]agent{"/mcp/org": as(t, demo, "bob", "cursor", readWrite), "/mcp": direct} {
+		response := caller.open(http.MethodPost, path, message("subscriptions/listen", listen),
+			"Content-Type: application/json", "Mcp-Protocol-Version: 2026-07-28", "Mcp-Method: subscriptions/listen")
+		defer response.Body.Close()
+		equal(t, "type at "+path, response.Header.Get("Content-Type"), "text/event-stream")
+		streams = append(streams, response.Body)
+	}
+	if err := demo.Close(); err != nil {
+		t.Fatal(err)
+	}
+	for _, stream := range streams {
+		if _, err := io.ReadAll(stream); err != nil {
+			t.Errorf("a stream was cut off and not ended: %v", err)
+		}
+	}
 }
 
 func TestACancellationStopsOnlyItsOwnClientsCall(t *testing.T) {

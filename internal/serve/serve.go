@@ -44,7 +44,10 @@ func Run(ctx context.Context, listener net.Listener, handler http.Handler, s Set
 
 	streams, endStreams := context.WithCancel(context.Background())
 	defer endStreams()
-	server := newServer(lingering(proxies.wrap(endingStreams(streams, handler))), tlsConfig, s.Timeouts)
+	server := newServer(lingering(proxies.wrap(endingStreams(handler))), tlsConfig, s.Timeouts)
+	server.BaseContext = func(net.Listener) context.Context {
+		return context.WithValue(context.Background(), streamsKey{}, streams)
+	}
 	listener = patientListener{listener, cmp.Or(s.Timeouts.Write, time.Minute)}
 	failed := make(chan error, 1)
 	go func() {
@@ -104,14 +107,27 @@ func shutDown(deadline context.Context, server *http.Server) {
 	}
 }
 
-// endingStreams cancels GET event streams when stop ends. They have no end of
-// their own to wait for, and their clients know to reconnect.
-func endingStreams(stop context.Context, next http.Handler) http.Handler {
+type streamsKey struct{}
+
+// UntilShutdown returns a request's context, ended also when [Run] stops
+// listening. It is for a stream that has no end of its own to wait for, and
+// whose client knows to reconnect.
+func UntilShutdown(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	streams, ok := ctx.Value(streamsKey{}).(context.Context)
+	if !ok {
+		return ctx, cancel
+	}
+	forget := context.AfterFunc(streams, cancel)
+	return ctx, func() { forget(); cancel() }
+}
+
+// endingStreams takes every GET of an event stream for such a stream.
+func endingStreams(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodGet && strings.Contains(r.Header.Get("Accept"), "text/event-stream") {
-			ctx, cancel := context.WithCancel(r.Context())
+			ctx, cancel := UntilShutdown(r.Context())
 			defer cancel()
-			defer context.AfterFunc(stop, cancel)()
 			r = r.WithContext(ctx)
 		}
 		next.ServeHTTP(w, r)
