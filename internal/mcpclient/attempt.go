@@ -66,11 +66,11 @@ func (a *attempt) learnSecrets(plain, signed http.Header) {
 		if !ok || name != "Authorization" || secret == "" {
 			secret = values[0]
 		}
-		a.secrets = append(a.secrets, secret)
+		a.secrets = appendSpellings(a.secrets, secret)
 		if scheme == "Basic" {
 			pair, _ := base64.StdEncoding.DecodeString(secret)
 			if _, password, _ := strings.Cut(string(pair), ":"); password != "" {
-				a.secrets = append(a.secrets, password)
+				a.secrets = appendSpellings(a.secrets, password)
 			}
 		}
 	}

@@ -2,8 +2,71 @@ package mcpclient
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf16"
 )
+
+// jsonDialect says what an encoder escapes beyond what JSON demands.
+type jsonDialect struct {
+	slash, nonASCII bool
+	// coded are the ASCII characters that it writes by number, in this format.
+	coded, format string
+}
+
+var jsonDialects = []jsonDialect{
+	{format: `\u%04x`},                                    // JavaScript, Rust, Java
+	{format: `\u%04x`, coded: "<>&"},                      // Go
+	{format: `\u%04x`, coded: "<>&='"},                    // Gson
+	{format: `\u%04x`, nonASCII: true},                    // Python
+	{format: `\u%04x`, nonASCII: true, slash: true},       // PHP
+	{format: `\u%04X`, nonASCII: true, coded: "<>&'+`\""}, // .NET
+}
+
+func (d jsonDialect) escape(text string) string {
+	var out []byte
+	for _, r := range text {
+		switch {
+		case strings.ContainsRune(d.coded, r), d.nonASCII && r > unicode.MaxASCII:
+			for _, unit := range utf16.AppendRune(nil, r) {
+				out = fmt.Appendf(out, d.format, unit)
+			}
+		case r == '"', r == '\\', r == '/' && d.slash:
+			out = append(out, '\\', byte(r))
+		default:
+			out = append(out, string(r)...)
+		}
+	}
+	return string(out)
+}
+
+// appendSpellings adds secret as it is, and as a server would write it in JSON,
+// or in the JSON that a text block holds. A JWT has only the one spelling.
+func appendSpellings(known []string, secret string) []string {
+	if !strings.ContainsFunc(secret, mayBeEscaped) {
+		return append(known, secret)
+	}
+	for _, d := range jsonDialects {
+		once := d.escape(secret)
+		for _, spelling := range []string{jsonDialect{}.escape(once), d.escape(once), once} {
+			if !slices.Contains(known, spelling) && spelling != secret {
+				known = append(known, spelling)
+			}
+		}
+	}
+	return append(known, secret)
+}
+
+func mayBeEscaped(r rune) bool {
+	switch r {
+	case '"', '\\', '/', '<', '>', '&', '=', '\'', '+', '`':
+		return true
+	}
+	return r > unicode.MaxASCII
+}
 
 // redactingReader takes an attempt's secrets out of a body that is passed on as
 // it comes.

@@ -1,7 +1,9 @@
 package mcpclient
 
 import (
+	"encoding/json"
 	"io"
+	"net/http"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -25,5 +27,24 @@ func TestABodyIsRedactedWhereverItIsSplit(t *testing.T) {
 	open := a.redacting(io.MultiReader(strings.NewReader(event), iotest.ErrReader(io.ErrNoProgress)))
 	if n, err := open.Read(make([]byte, 100)); n != len(event) || err != nil {
 		t.Errorf("a whole event waited for the next read: %d bytes, %v", n, err)
+	}
+}
+
+func TestASecretIsRedactedHoweverJSONSpellsIt(t *testing.T) {
+	const key = `a&b/c+d"é\key`
+	a := &attempt{}
+	a.learnSecrets(nil, http.Header{"X-Api-Key": {key}})
+	inGo, _ := json.Marshal(key)
+	inText, _ := json.Marshal(string(inGo))
+	for spelling, want := range map[string]string{
+		string(inGo):                           `"[redacted]"`,
+		string(inText):                         `"\"[redacted]\""`,
+		`"a&b/c+d\"é\\key"`:                    `"[redacted]"`,
+		`"a&b\/c+d\"\u00e9\\key"`:              `"[redacted]"`,
+		`"a\u0026b/c\u002Bd\u0022\u00E9\\key"`: `"[redacted]"`,
+	} {
+		if got, err := io.ReadAll(a.redacting(iotest.OneByteReader(strings.NewReader(spelling)))); string(got) != want || err != nil {
+			t.Errorf("%s became %s, %v", spelling, got, err)
+		}
 	}
 }
