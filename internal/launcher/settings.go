@@ -14,7 +14,6 @@ import (
 	"example.com/deputy/demo"
 	"example.com/deputy/internal/authserver"
 	"example.com/deputy/internal/config"
-	"example.com/deputy/internal/serve"
 	"example.com/deputy/internal/settings"
 )
 
@@ -66,8 +65,8 @@ func Prepare(o Options) (*Plan, error) {
 	if err := settings.Load(&plan.Provider, provider...); err != nil {
 		return nil, err
 	}
-	if !serve.IsLoopback(plan.Provider.Listen) {
-		return nil, errors.New("the demo's identity provider has no passwords, so its listen must be a loopback address")
+	if !plan.Provider.Local() {
+		return nil, errors.New("the demo's identity provider has no passwords, so its listen and issuer must be loopback addresses")
 	}
 	return plan, nil
 }
