@@ -3,7 +3,6 @@ package signin_test
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"net/http"
 	"os"
@@ -14,7 +13,6 @@ import (
 	"testing"
 
 	"example.com/deputy/internal/demotest"
-	"example.com/deputy/internal/signin"
 )
 
 // expect runs a command to its end, and checks its exit code and its output.
@@ -50,22 +48,12 @@ func TestLoginGetsATokenForTheChatAPI(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	t.Setenv("HOME", home)
-	t.Setenv("XDG_CONFIG_HOME", home)
-	token, err := signin.Token(t.Context(), demo.URL)
-	if err != nil {
-		t.Fatal(err)
-	}
-	chat := deputy("chat", `Create a ticket titled "Made after a login"`)
-	chat.Env = append(chat.Env, "DEPUTY_TOKEN="+token.Reveal())
-	expect(t, chat, 0, "Made after a login")
+	expect(t, deputy("chat", `Create a ticket titled "Made after a login"`), 0, "Made after a login")
 	if by := demo.Query(t, "ticketing", `SELECT created_by FROM tickets WHERE title = 'Made after a login'`); fmt.Sprint(by) != "[bob]" {
 		t.Errorf("the ticket is by %v", by)
 	}
 	expect(t, deputy("login", "--logout"), 0, "Signed out")
-	if _, err := signin.Token(t.Context(), demo.URL); !errors.Is(err, signin.ErrSignedOut) {
-		t.Errorf("after logging out: %v", err)
-	}
+	expect(t, deputy("chat", "Who am I?"), 1, "deputy login")
 }
 
 func TestMockProvider(t *testing.T) {
