@@ -1,6 +1,7 @@
 package authserver
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"strings"
@@ -67,12 +68,12 @@ func (s *Server) readDeviceRequest(r *http.Request) (*flow, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := cl.checkGrant(grantDevice); err != nil {
-		return nil, err
-	}
-	t, err := s.signInTarget(cl, form)
 	f := newFlow(cl, form)
+	t, err := s.signInTarget(cl, form)
 	f.aim(t)
+	if err = cmp.Or(cl.checkGrant(grantDevice), err); err != nil {
+		s.deniedSignIn(r.Context(), "device_code", f.Consent, err)
+	}
 	return f, err
 }
 

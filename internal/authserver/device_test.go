@@ -60,6 +60,14 @@ func TestDeviceFlow(t *testing.T) {
 			`{"sub": "carol", "scope": "tickets:read"}`)
 	})
 
+	t.Run("a refused request is an event", func(t *testing.T) {
+		p := p.in(t)
+		p.post("/device/code", params{"client_id": "cursor", "resource": chatAPI}).refused(invalidTarget, "chat")
+		if e := p.Events()[0]; e.Outcome != "denied" || e.Grant != "device_code" || e.Agent != "cursor" || e.Resource != "chat" {
+			t.Errorf("the last event is %+v", e)
+		}
+	})
+
 	t.Run("expired", func(t *testing.T) {
 		p := p.in(t)
 		device := p.post("/device/code", cli)

@@ -82,6 +82,13 @@ func (s *Server) denied(ctx context.Context, e *Event, err error) {
 	s.record(ctx, *e)
 }
 
+// deniedSignIn records a refusal that comes before any token request.
+func (s *Server) deniedSignIn(ctx context.Context, grant string, c consent, err error) {
+	e := &Event{Issuer: s.main.url, Grant: grant, Agent: c.ClientID}
+	e.about(c)
+	s.denied(ctx, e, err)
+}
+
 func (s *Server) record(ctx context.Context, e Event) {
 	e.Time, e.Agent, e.Resource, e.Reason = s.now().UTC(), printable(e.Agent), printable(e.Resource), printable(e.Reason)
 	e.Requested, e.Granted = sets.Union(e.Requested[:min(len(e.Requested), maxEventScopes)], nil), sets.Union(e.Granted, nil)

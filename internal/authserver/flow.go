@@ -100,9 +100,7 @@ func (s *Server) fail(c *gin.Context, f *flow, err error) error {
 		}
 		return s.answerDevice(c, f, s.report(c, err))
 	}
-	e := &Event{Issuer: s.main.url, Grant: grantCode, Agent: f.Consent.ClientID}
-	e.about(f.Consent)
-	s.denied(c.Request.Context(), e, err)
+	s.deniedSignIn(c.Request.Context(), grantCode, f.Consent, err)
 	r := s.report(c, err)
 	s.sendBack(c, f.Return, url.Values{"error": {r.Code}, "error_description": {r.Description}})
 	return nil
