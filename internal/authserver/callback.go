@@ -44,7 +44,7 @@ func (s *Server) callback(c *gin.Context) error {
 	if err != nil {
 		return s.fail(c, f, upstreamFault(err))
 	}
-	a, err := s.admit(c.Request.Context(), who)
+	a, err := s.admit(c.Request.Context(), s.resources[f.Consent.Resource], who)
 	if err != nil {
 		return s.fail(c, f, err)
 	}

@@ -188,6 +188,10 @@ resources:
 	p.logIn(p.ask(nil), params{"login_hint": "bob"}).refused(accessDenied, "not among the users")
 	p.logIn(p.ask(params{"resource": "by-email"}), alice).refused(accessDenied, "not among the users") // The email is not verified.
 
+	device := p.post("/device/code", cli)
+	p.submit(p.logIn(p.enterCode(device), alice), "decision", "allow").shows(http.StatusOK, "The device is connected")
+	says(t, p.poll(device, nil).token(), `{"sub": "corp/alice", "scope": "admin"}`)
+
 	for cause, tamper := range map[string]func(away, back string) (string, string){
 		"another sign-in": func(away, back string) (string, string) { return strings.Replace(away, "nonce=", "nonce=x", 1), back },
 		"reply's iss":     func(away, back string) (string, string) { return away, strings.Replace(back, "iss=", "iss=x", 1) },
@@ -199,4 +203,33 @@ resources:
 			t.Errorf("the log does not say %q", cause)
 		}
 	}
+}
+
+func TestNobodyPassesForAnotherProvidersUser(t *testing.T) {
+	github := fakeGitHub(t)
+	p := start(t, realConfig(t, realClients+`
+upstream: {type: github, issuer: "`+github+`", client_id: app, client_secret: app-secret}
+resources:
+  gateway:
+    audience: `+gateway+`
+    allowed_users: ["*"]
+    policies: [{users: ["*"], scopes: [user]}, {users: [corp-alice, "acme:mike"], scopes: [admin]}]
+  internal:
+    audience: api://internal
+    allowed_users: [corp-alice]
+    upstream: {type: github, issuer: "`+fakeGitHub(t)+`", client_id: app, client_secret: app-secret, prefix: corp-}
+    policies: [{users: ["*"], scopes: [admin]}]
+  shared:
+    audience: api://shared
+    allowed_users: ["*"]
+    own_issuer: true
+    partners: {acme: {issuer: "`+github+`/acme", jwks_url: "`+github+`/acme/jwks"}}
+`), Options{})
+	signIn := func(resource, id, login string) string {
+		who := params{"id": id, "login": login}
+		return p.redeem(p.submit(p.logIn(p.ask(params{"resource": resource}), who), "decision", "allow"), nil).token()
+	}
+	says(t, signIn("gateway", "5", "Corp-Alice"), `{"sub": "5", "preferred_username": "5", "scope": "user"}`)
+	says(t, signIn("gateway", "6", "acme:mike"), `{"sub": "6", "preferred_username": "6", "scope": "user"}`)
+	says(t, signIn("internal", "5", "alice"), `{"sub": "corp-5", "preferred_username": "corp-alice", "scope": "admin"}`)
 }

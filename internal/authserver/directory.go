@@ -97,7 +97,7 @@ func (s *Server) namesOf(ctx context.Context, subject string) (userNames, error)
 // admit turns an upstream identity into an account. A login belongs for good to
 // the id that first used it. Whoever takes the name later goes by their id, in
 // lists and in tokens, and so inherits nothing.
-func (s *Server) admit(ctx context.Context, who upstream.Identity) (account, error) {
+func (s *Server) admit(ctx context.Context, at *resource, who upstream.Identity) (account, error) {
 	a := account{profile: profile{
 		Subject: who.ID, Username: who.ID,
 		User: User{Name: who.Name, Email: who.Email, Roles: who.Roles, Groups: who.Groups},
@@ -105,7 +105,10 @@ func (s *Server) admit(ctx context.Context, who upstream.Identity) (account, err
 	if _, clash := s.cfg.Clients[who.ID]; clash {
 		return a, refuse(accessDenied, "the user's id is also a client's id")
 	}
-	if who.Login == "" {
+	if s.hasForeignPrefix(at, who.ID) {
+		return a, refuse(accessDenied, "the user's id begins with another provider's prefix")
+	}
+	if who.Login == "" || s.hasForeignPrefix(at, who.Login) {
 		return a, nil
 	}
 	var owner string
@@ -120,4 +123,22 @@ func (s *Server) admit(ctx context.Context, who upstream.Identity) (account, err
 		a.Username = who.Login
 	}
 	return a, err
+}
+
+// hasForeignPrefix reports whether a name from the upstream of at reads as that
+// of another upstream's user, or a partner's. Anyone can be corp-alice at GitHub.
+func (s *Server) hasForeignPrefix(at *resource, name string) bool {
+	own := cmp.Or(at.Upstream, s.cfg.Upstream).SubjectPrefix
+	var prefixes []string
+	for _, u := range s.cfg.upstreams() {
+		prefixes = append(prefixes, u.SubjectPrefix)
+	}
+	for _, r := range s.resources {
+		for _, p := range r.partners {
+			prefixes = append(prefixes, p.prefix)
+		}
+	}
+	return slices.ContainsFunc(prefixes, func(prefix string) bool {
+		return !strings.HasPrefix(own, prefix) && strings.HasPrefix(strings.ToLower(name), strings.ToLower(prefix))
+	})
 }
