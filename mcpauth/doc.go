@@ -9,7 +9,7 @@
 //
 //	401  no token, or a bad one; the challenge points to the RFC 9728 metadata
 //	403  "forbidden": a missing role, a foreign Origin, or an undeclared tool
-//	403  "insufficient_scope": the challenge names the scopes to come back with
+//	403  "insufficient_scope": the challenge names the scopes; the message, any role missing too
 //	503  the identity provider is needed and cannot be reached
 //
 // [Protect] puts the same checks in front of a plain HTTP handler, and package

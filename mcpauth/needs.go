@@ -1,6 +1,7 @@
 package mcpauth
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -46,19 +47,29 @@ func needsOf(tool mcp.Tool) (needs, bool) {
 	return needs{scopes, roles}, hasScopes && hasRoles && len(scopes)+len(roles) > 0
 }
 
-// check returns nil if user may use what. Roles come first: a missing scope
-// sends the user off to approve more access, in vain if the role is missing too.
+// check returns nil if user may use what. A missing scope is always
+// insufficient_scope (RFC 6750, section 3.1). Where the role is missing too the
+// refusal names both, so that a client can tell that stepping up will not do.
 func (n needs) check(what string, user identity.User) *refusal {
+	var lacks []string
+	details := map[string]any{}
 	if len(n.roles) > 0 && !user.HasRole(n.roles...) {
-		refused := forbidden("%s needs the role %s, which %s does not have.", what, strings.Join(n.roles, " or "), user.Username)
-		refused.body.Details = map[string]any{"roles": n.roles}
-		return refused
+		lacks = append(lacks, fmt.Sprintf("the role %s, which %s does not have", strings.Join(n.roles, " or "), user.Username))
+		details["roles"] = n.roles
 	}
 	missing := slices.DeleteFunc(slices.Clone(n.scopes), func(scope string) bool { return slices.Contains(user.Scopes, scope) })
-	if len(missing) == 0 {
+	if len(missing) > 0 {
+		lacks = append(lacks, fmt.Sprintf("the scope %s, which the token does not have", strings.Join(missing, " and ")))
+		details["scopes"] = n.scopes
+	}
+	if len(lacks) == 0 {
 		return nil
 	}
-	body := apierr.New(apierr.InsufficientScope, "%s needs the scope %s, which the token does not have.", what, strings.Join(missing, " and "))
-	body.Details = map[string]any{"scopes": n.scopes}
-	return &refusal{body, &resource.Challenge{Error: "insufficient_scope", Description: body.Message, Scopes: n.scopes}}
+	refused := forbidden("%s needs %s.", what, strings.Join(lacks, ", and "))
+	refused.body.Details = details
+	if len(missing) > 0 {
+		refused.body.Code = apierr.InsufficientScope
+		refused.challenge = &resource.Challenge{Error: "insufficient_scope", Description: refused.body.Message, Scopes: n.scopes}
+	}
+	return refused
 }

@@ -19,11 +19,14 @@ func TestEveryToolIsListedWithItsNeeds(t *testing.T) {
 		`"_meta":{"deputy/roles":["admin","owner"],"deputy/scopes":["read","write"]},"annotations":{"readOnlyHint":false,"destructiveHint":true,`)
 }
 
-func TestRoleIsCheckedBeforeScope(t *testing.T) {
+func TestARefusalNamesAllThatIsMissing(t *testing.T) {
 	f := start(t)
-	neither := f.post(t, callOf("wipe"), bearer(reader)).want(t, http.StatusForbidden, `"error":"forbidden"`, "role admin or owner")
-	if challenge := neither.header.Get("WWW-Authenticate"); challenge != "" {
-		t.Errorf("a user without the role was asked to step up: %s", challenge)
+	f.post(t, callOf("wipe"), bearer(reader)).want(t, http.StatusForbidden,
+		`"error":"insufficient_scope"`, `Bearer error="insufficient_scope"`, "role admin or owner", "the scope write,")
+	writer := mcpauthtest.User{Scopes: []string{"read", "write"}}
+	noRole := f.post(t, callOf("wipe"), bearer(writer)).want(t, http.StatusForbidden, `"error":"forbidden"`, "role admin or owner")
+	if challenge := noRole.header.Get("WWW-Authenticate"); challenge != "" {
+		t.Errorf("a user who has the scopes was asked to step up: %s", challenge)
 	}
 	owner := mcpauthtest.User{Roles: []string{"owner"}, Scopes: []string{"read"}}
 	f.post(t, callOf("wipe"), bearer(owner)).want(t, http.StatusForbidden,

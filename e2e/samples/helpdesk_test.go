@@ -32,15 +32,15 @@ var helpdeskCalls = []struct {
 	{"ticketing", "whoami", `{}`, [3]mcpauthtest.Outcome{ok, ok, ok}},
 	{"ticketing", "list_tickets", `{"status": "open"}`, [3]mcpauthtest.Outcome{ok, ok, ok}},
 	{"ticketing", "get_ticket", `{"ticket_id": 1}`, [3]mcpauthtest.Outcome{hidden, ok, ok}},
-	{"ticketing", "create_ticket", `{"title": "Printer is jammed"}`, [3]mcpauthtest.Outcome{noRole, ok, ok}},
-	{"ticketing", "resolve_ticket", `{"ticket_id": 1}`, [3]mcpauthtest.Outcome{noRole, noRole, ok}},
-	{"ticketing", "delete_ticket", `{"ticket_id": 1}`, [3]mcpauthtest.Outcome{noRole, noRole, ok}},
+	{"ticketing", "create_ticket", `{"title": "Printer is jammed"}`, [3]mcpauthtest.Outcome{noScope, ok, ok}},
+	{"ticketing", "resolve_ticket", `{"ticket_id": 1}`, [3]mcpauthtest.Outcome{noScope, noRole, ok}},
+	{"ticketing", "delete_ticket", `{"ticket_id": 1}`, [3]mcpauthtest.Outcome{noScope, noRole, ok}},
 	{"org", "whoami", `{}`, [3]mcpauthtest.Outcome{ok, ok, ok}},
 	{"org", "list_organizations", `{}`, [3]mcpauthtest.Outcome{ok, ok, ok}},
 	{"org", "list_members", `{"organization": "eng"}`, [3]mcpauthtest.Outcome{ok, hidden, ok}},
 	{"org", "compare_permissions", `{"organization": "msi", "usernames": ["alice", "bob"]}`, [3]mcpauthtest.Outcome{hidden, ok, ok}},
-	{"org", "add_member", `{"organization": "msi", "username": "carol"}`, [3]mcpauthtest.Outcome{noRole, noRole, ok}},
-	{"org", "remove_member", `{"organization": "msi", "username": "carol"}`, [3]mcpauthtest.Outcome{noRole, noRole, ok}},
+	{"org", "add_member", `{"organization": "msi", "username": "carol"}`, [3]mcpauthtest.Outcome{noScope, noScope, ok}},
+	{"org", "remove_member", `{"organization": "msi", "username": "carol"}`, [3]mcpauthtest.Outcome{noScope, noScope, ok}},
 }
 
 func startProvider(t *testing.T, scenario string) (issuer string) {
