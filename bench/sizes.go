@@ -119,12 +119,13 @@ func fillTickets(ctx context.Context, r *rig, p *process, n int) ([]probe, error
 			return r.expect(ctx, p.url+"/mcp", r.ticketingToken, toolCall(tool, arguments), "result.structuredContent."+path, want)
 		}
 	}
+	err := p.start(ctx, nil, filepath.Join(r.bin, "ticketing-mcp"),
+		"--listen", hostOf(p.url), "--issuer", r.provider.Issuer(), "--audience", ticketingAudience, "--database", path)
 	return []probe{
 		{"Get one", false, 1000, calling("get_ticket", `{"ticket_id":1}`, "title", ticketTitle)},
 		{"List a page", false, 1000, calling("list_tickets", `{"status":"open","limit":20}`, "tickets.#", "20")},
 		{"Search", true, 16, calling("list_tickets", `{"query":"VPN"}`, "tickets.0.title", ticketTitle)},
-	}, p.start(ctx, nil, filepath.Join(r.bin, "ticketing-mcp"),
-		"--listen", hostOf(p.url), "--issuer", r.provider.Issuer(), "--audience", ticketingAudience, "--database", path)
+	}, err
 }
 
 func (r *rig) writeTickets(ctx context.Context, path string, n int) error {
