@@ -12,7 +12,7 @@ import (
 // small, and too late when it is large.
 const (
 	leastGarbage = 16 << 20
-	leastPercent = 40
+	leastPercent = 25
 )
 
 // gcPercent returns the GOGC for a heap and stacks of the given size.
