@@ -55,9 +55,12 @@ func TestAModelsTurn(t *testing.T) {
 		t.Errorf("want a model's route, and the usage of three requests: %s", turn)
 	}
 
-	again := bob.Chat(calling(writeRoute, "ticketing__whoami", "").String())
-	if !again.Last("token").Cached || turn.Last("token").Cached {
-		t.Errorf("want only the second token cached: %s", again)
+	// Each replica has its own cache, so with two it may take two more turns.
+	cached := func() bool {
+		return bob.Chat(calling(writeRoute, "ticketing__whoami", "").String()).Last("token").Cached
+	}
+	if second, third := cached(), cached(); turn.Last("token").Cached || !second && !third {
+		t.Errorf("want a later token from the cache, and not the first: %s", turn)
 	}
 	for _, request := range model.Requests() {
 		if strings.Contains(string(request.Body), "eyJ") || strings.Contains(turn.String(), "eyJ") {

@@ -10,7 +10,7 @@ import (
 func TestCodeFlow(t *testing.T) {
 	p := helpdesk(t, "")
 
-	t.Run("the access token has the contract's claims", func(t *testing.T) {
+	t.Run("the access token has the documented claims", func(t *testing.T) {
 		p := p.in(t)
 		back := p.ask(params{"login_hint": "alice"})
 		has(t, back.fields, `{"state": "a b&c", "iss": "`+p.url+`"}`)

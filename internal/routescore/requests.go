@@ -4,12 +4,13 @@
 package routescore
 
 import (
+	"bytes"
 	_ "embed"
 	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/goccy/go-yaml"
+	"go.yaml.in/yaml/v4"
 )
 
 //go:embed requests.yaml
@@ -31,7 +32,9 @@ type Request struct {
 // Requests returns the set, sorted by scenario and kind.
 func Requests() ([]Request, error) {
 	var scenarios map[string]map[string][]Request
-	if err := yaml.UnmarshalWithOptions(requestsFile, &scenarios, yaml.Strict()); err != nil {
+	decoder := yaml.NewDecoder(bytes.NewReader(requestsFile))
+	decoder.KnownFields(true)
+	if err := decoder.Decode(&scenarios); err != nil {
 		return nil, fmt.Errorf("read the labelled requests: %w", err)
 	}
 	var all []Request
