@@ -55,7 +55,7 @@ func TestDiscovery(t *testing.T) {
 	client, mock := newClient(nil)
 	for want, responder := range map[string]httpmock.Responder{
 		"connection refused":       httpmock.NewErrorResponder(errors.New("connection refused")),
-		"HTTP 503":                 httpmock.NewStringResponder(503, ""),
+		"status 503":               httpmock.NewStringResponder(503, ""),
 		"not a discovery document": httpmock.NewStringResponder(200, "<html>"),
 		"another issuer":           document("issuer", "https://idp.example.com/other"),
 		"not https":                document("token_endpoint", "http://idp.example.com/token"),

@@ -72,6 +72,7 @@ sessions: {parameters: {prompt: consent}} # Without it, this provider gives no r
 		call("GET", "/api/me", 200, `"roles":["viewer"]`)
 		return len(refreshed) > 0
 	})
+	<-refreshed // The provider's output has one reader at a time.
 	call("POST", "/auth/logout", 204, "")
 	call("GET", "/api/me", 401, "invalid_token")
 	revoked := make(chan string, 1)
