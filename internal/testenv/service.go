@@ -68,13 +68,6 @@ func (s *Service) Start(t testing.TB) {
 	}
 }
 
-// Restart is Stop, then Start.
-func (s *Service) Restart(t testing.TB) {
-	t.Helper()
-	s.Stop()
-	s.Start(t)
-}
-
 func (s *Service) remove() {
 	s.Stop()
 	os.RemoveAll(s.folder)
