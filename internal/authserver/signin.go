@@ -12,19 +12,21 @@ import (
 )
 
 // consent is what a user has let a client have. A code carries it to the token
-// endpoint, and a family of refresh tokens keeps it.
+// endpoint, and a family of refresh tokens keeps it in the database: so its JSON
+// may gain keys, and never loses or renames one.
 type consent struct {
-	Family   string
-	Account  account
-	ClientID string
-	Resource string
-	Audience []string
+	Family   string   `json:"family"`
+	Account  account  `json:"account"`
+	ClientID string   `json:"client_id"`
+	Resource string   `json:"resource"`
+	Audience []string `json:"audience"`
 	// Requested is what the client asked for, and Scopes what it was given.
-	Requested, Scopes []string
-	AuthTime          time.Time
+	Requested []string  `json:"requested"`
+	Scopes    []string  `json:"scopes"`
+	AuthTime  time.Time `json:"auth_time"`
 	// Thumbprint binds a public client's refresh tokens to its DPoP key
 	// (RFC 9449, section 5).
-	Thumbprint string `json:",omitempty"`
+	Thumbprint string `json:"thumbprint,omitempty"`
 }
 
 // beginSignIn answers a code or a device code.
