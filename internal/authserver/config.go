@@ -108,7 +108,7 @@ type Lifetimes struct {
 	DeviceCode   time.Duration `yaml:"device_code" default:"15m" help:"A device code."`
 	DevicePoll   time.Duration `yaml:"device_poll" default:"5s" help:"The wait between a device's polls."`
 	Grant        time.Duration `yaml:"id_jag" default:"5m" help:"An ID-JAG grant."`
-	RefreshToken time.Duration `yaml:"refresh_token" default:"365d" help:"A sign-in, however often it is refreshed."`
+	RefreshToken time.Duration `yaml:"refresh_token" default:"365d" help:"A sign-in, however often it is refreshed. A user who is removed only at the upstream keeps access for up to this long."`
 	RefreshGrace time.Duration `yaml:"refresh_grace" default:"10s" help:"How long a replaced refresh token is taken for a race and not a theft."`
 	UnusedClient time.Duration `yaml:"unused_client" default:"90d" help:"A registered client that gets no token."`
 	SigningKey   time.Duration `yaml:"signing_key" default:"90d" help:"A signing key, until a new one takes over."`

@@ -17,6 +17,8 @@ func TestBadSettings(t *testing.T) {
 		`clients: {a: {grants: [token_exchange]}}`:                         "needs a secret",
 		`clients: {a: {skip_consent: true}}`:                               "needs a secret",
 		`clients: {a: {redirect_uris: ["http://app.example/cb"]}}`:         "must use https",
+		`lifetimes: {refresh_token: 0s}`:                                   "refresh_token: must be more than 0",
+		`lifetimes: {refresh_grace: 0}`:                                    "the default, 10s",
 		`resources: {a: {}}`:                                               "audience",
 		`resources: {"a/b": {audience: x}}`:                                "letters, digits",
 		`resources: {a: {audience: "http://127.0.0.1:8000/api/"}}`:         "already names",

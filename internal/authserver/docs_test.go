@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/deputy/internal/testenv"
 )
@@ -51,5 +52,12 @@ func TestTheGitHubSetUpWorks(t *testing.T) {
 
 	device := p.post("/device/code", cli.with(params{"scope": "offline_access"}))
 	p.submit(p.logIn(p.enterCode(device), hubot), "decision", "allow").ok()
-	says(t, p.poll(device, nil).token(), `{"scope": "offline_access user", "aud": "https://deputy.example.com/api"}`)
+	tokens := p.poll(device, nil)
+	says(t, tokens.token(), `{"scope": "offline_access user", "aud": "https://deputy.example.com/api"}`)
+
+	// Refreshing does not put off the next visit to GitHub.
+	p.wait(6 * 24 * time.Hour)
+	tokens = p.renew(tokens, nil).ok()
+	p.wait(24 * time.Hour)
+	p.renew(tokens, nil).refused(invalidGrant, "expired")
 }

@@ -53,15 +53,25 @@ func (s *Server) findFamily(ctx context.Context, token string) (f family, genera
 	var data []byte
 	var rotated, expires int64
 	err = s.db.QueryRow(ctx, `SELECT consent, generation, rotated_at, expires_at FROM oauth_families
-		WHERE id = ? AND expires_at > ? AND NOT EXISTS (SELECT 1 FROM oauth_revocations WHERE id = ?)`,
-		id, s.now().UnixMilli(), id).Scan(&data, &f.generation, &rotated, &expires)
+		WHERE id = ? AND NOT EXISTS (SELECT 1 FROM oauth_revocations WHERE id = ?)`,
+		id, id).Scan(&data, &f.generation, &rotated, &expires)
 	if errors.Is(err, sql.ErrNoRows) {
 		return f, 0, ended
 	} else if err != nil {
 		return f, 0, err
 	}
+	if err := json.Unmarshal(data, &f.consent); err != nil {
+		return f, 0, err
+	}
 	f.rotated, f.expires = time.UnixMilli(rotated), time.UnixMilli(expires)
-	return f, generation, json.Unmarshal(data, &f.consent)
+	// A lifetime that has been shortened since also holds for this sign-in.
+	if end := f.AuthTime.Add(s.cfg.Lifetimes.RefreshToken); end.Before(f.expires) {
+		f.expires = end
+	}
+	if !s.now().Before(f.expires) {
+		return f, 0, ended
+	}
+	return f, generation, nil
 }
 
 // advanceFamily retires a generation. Requests that race with one token all

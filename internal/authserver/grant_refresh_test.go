@@ -58,6 +58,21 @@ func TestRefresh(t *testing.T) {
 		later.renew(alice, nil).refused(invalidGrant, "no account")
 	})
 
+	t.Run("a shorter lifetime holds for earlier sign-ins, and a longer one revives none", func(t *testing.T) {
+		lasting := func(p *provider, lifetime time.Duration) *provider {
+			return p.replica(func(c *Config) { c.Lifetimes.RefreshToken = lifetime })
+		}
+		p := helpdesk(t, "")
+		short, long := lasting(p, time.Hour), lasting(p, 48*time.Hour)
+		begunLong, begunShort := long.signIn("bob", nil), short.signIn("bob", nil)
+		short.wait(59 * time.Minute)
+		begunLong = short.renew(begunLong, nil).ok()
+		short.wait(time.Minute)
+		short.renew(begunLong, nil).refused(invalidGrant, "expired")
+		long.wait(time.Hour)
+		long.renew(begunShort, nil).refused(invalidGrant, "expired")
+	})
+
 	t.Run("it brings a new ID token, and lasts a year", func(t *testing.T) {
 		p := p.in(t)
 		tokens := p.browserSignIn("bob")

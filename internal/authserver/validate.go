@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -169,6 +170,18 @@ func (r Resource) Validate() error {
 		}
 	}
 	return nil
+}
+
+// Validate refuses a zero in a file, where it would read as "off" or "for ever"
+// and mean neither.
+func (l Lifetimes) Validate() error {
+	var problems []error
+	for field, value := range reflect.ValueOf(l).Fields() {
+		if value.IsZero() {
+			problems = append(problems, fmt.Errorf("%s: must be more than 0; leave it out for the default, %s", field.Tag.Get("yaml"), field.Tag.Get("default")))
+		}
+	}
+	return errors.Join(problems...)
 }
 
 func isWeb(u *url.URL) bool { return (u.Scheme == "http" || u.Scheme == "https") && u.Host != "" }
