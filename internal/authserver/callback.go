@@ -13,13 +13,15 @@ import (
 // The real login: the browser goes to the upstream provider, and comes back to
 // /callback with the flow's ticket as its state.
 
-func (s *Server) sendUpstream(c *gin.Context, f *flow, provider upstream.Provider) error {
+func (s *Server) sendUpstream(c *gin.Context, f *flow, provider upstream.Provider, prompt string) error {
 	f.Verifier, f.Nonce = oauth2.GenerateVerifier(), rand.Text()
 	ticket, err := s.pause(c, stepUpstream, f)
 	if err != nil {
 		return err
 	}
-	location, err := provider.URL(c.Request.Context(), f.attempt(ticket))
+	attempt := f.attempt(ticket)
+	attempt.Prompt = prompt
+	location, err := provider.URL(c.Request.Context(), attempt)
 	if err != nil {
 		return s.fail(c, f, upstreamFault(err))
 	}

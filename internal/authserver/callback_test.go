@@ -205,6 +205,28 @@ resources:
 	}
 }
 
+// The UI adds a second account with prompt=login.
+func TestAPromptReachesTheUpstream(t *testing.T) {
+	const app = `client_id: app, client_secret: app-secret`
+	p := start(t, realConfig(t, realClients+`
+resources:
+  gateway: {audience: "`+gateway+`", allowed_users: ["*"], upstream: {type: github, issuer: "`+fakeGitHub(t)+`", `+app+`}}
+  company: {audience: "api://company", allowed_users: ["*"], upstream: {type: oidc, issuer: "`+helpdesk(t, "").url+`", prefix: corp/, `+app+`}}
+`), Options{})
+	for _, c := range []struct{ resource, prompt, want string }{
+		{"gateway", "", ""},
+		{"gateway", "login", "select_account"},
+		{"company", "consent", ""},
+		{"company", "login", "login"},
+		{"company", "consent select_account", "select_account"},
+	} {
+		away, err := url.Parse(p.ask(params{"resource": c.resource, "prompt": c.prompt}).header.Get("Location"))
+		if err != nil || away.Query().Get("client_id") != "app" || away.Query().Get("prompt") != c.want {
+			t.Errorf("%+v: sent to %s, %v", c, away, err)
+		}
+	}
+}
+
 func TestNobodyPassesForAnotherProvidersUser(t *testing.T) {
 	github := fakeGitHub(t)
 	p := start(t, realConfig(t, realClients+`

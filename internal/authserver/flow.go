@@ -58,7 +58,7 @@ func (s *Server) startFlow(c *gin.Context, f *flow, params url.Values) error {
 		return s.fail(c, f, refuse("login_required", "the user has to sign in"))
 	}
 	if provider := s.resources[f.Consent.Resource].upstream; provider != nil {
-		return s.sendUpstream(c, f, provider)
+		return s.sendUpstream(c, f, provider, params.Get("prompt"))
 	}
 	if !s.mock {
 		return s.fail(c, f, refuse(invalidTarget, "%s has no upstream login", f.Consent.Resource))

@@ -45,7 +45,11 @@ func newGitHub(cfg Config, redirectURI string, client *http.Client) *gitHub {
 }
 
 func (g *gitHub) URL(_ context.Context, a Attempt) (string, error) {
-	return g.oauth.AuthCodeURL(a.State, oauth2.S256ChallengeOption(a.Verifier.Reveal())), nil
+	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(a.Verifier.Reveal())}
+	if len(a.interrupts()) > 0 {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "select_account")) // The only one that GitHub has.
+	}
+	return g.oauth.AuthCodeURL(a.State, options...), nil
 }
 
 func (g *gitHub) Identify(ctx context.Context, a Attempt, reply url.Values) (Identity, error) {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
@@ -50,7 +51,11 @@ func (o *openID) URL(ctx context.Context, a Attempt) (string, error) {
 		ClientID: o.cfg.ClientID, RedirectURL: o.redirectURI, Scopes: o.cfg.Scopes,
 		Endpoint: oauth2.Endpoint{AuthURL: provider.AuthorizationEndpoint},
 	}
-	return flow.AuthCodeURL(a.State, oidc.Nonce(a.Nonce), oauth2.S256ChallengeOption(a.Verifier.Reveal())), nil
+	options := []oauth2.AuthCodeOption{oidc.Nonce(a.Nonce), oauth2.S256ChallengeOption(a.Verifier.Reveal())}
+	if prompts := a.interrupts(); len(prompts) > 0 {
+		options = append(options, oauth2.SetAuthURLParam("prompt", strings.Join(prompts, " ")))
+	}
+	return flow.AuthCodeURL(a.State, options...), nil
 }
 
 func (o *openID) Identify(ctx context.Context, a Attempt, reply url.Values) (Identity, error) {

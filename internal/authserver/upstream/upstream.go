@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/sets"
 )
 
 // Identity is who the provider says signed in.
@@ -27,6 +28,15 @@ type Attempt struct {
 	State    string
 	Nonce    string
 	Verifier identity.Secret
+	// Prompt is the client's prompt parameter (OpenID Connect Core, section
+	// 3.1.2.1). Only [Provider.URL] reads it.
+	Prompt string
+}
+
+// interrupts returns the values of Prompt that keep a provider from silently
+// signing in the account that it already has.
+func (a Attempt) interrupts() []string {
+	return sets.Intersect([]string{"login", "select_account"}, strings.Fields(a.Prompt))
 }
 
 // Provider runs the authorization code flow. It is safe for concurrent use, and
