@@ -3,12 +3,9 @@ package authserver
 import (
 	"cmp"
 	"context"
-	"crypto/subtle"
 	"fmt"
 	"slices"
 	"strings"
-
-	"example.com/deputy/internal/sets"
 )
 
 // The grant types.
@@ -105,12 +102,6 @@ func (s *Server) findClient(ctx context.Context, id string) (*client, error) {
 
 func (cl *client) public() bool { return cl.secretHash == "" && cl.keys == nil }
 
-// Secrets made here are random, and configured ones are hashed only in memory,
-// so a fast hash is enough.
-func hashMatches(hash, secret string) bool {
-	return subtle.ConstantTimeCompare([]byte(hash), []byte(digest(secret))) == 1
-}
-
 func (cl *client) checkGrant(grant string) error {
 	if !slices.Contains(cl.grants, grant) {
 		return refuse(unauthorizedClient, "the client may not use the grant type %s", grant)
@@ -121,7 +112,8 @@ func (cl *client) checkGrant(grant string) error {
 // checkReaches is what keeps outside agents from the chat API: a client that
 // the operator does not know gets only the resources that are open to all.
 func (cl *client) checkReaches(r *resource) error {
-	if cl.origin != configured && r.OpenToAgents || cl.servesAny(r) || meets(sets.Union(cl.resources, nil), []string{r.name}) {
+	listed := slices.Contains(cl.resources, r.name) || slices.Contains(cl.resources, everyone)
+	if listed || cl.servesAny(r) || cl.origin != configured && r.OpenRegistration {
 		return nil
 	}
 	return refuse(invalidTarget, "the client may not get tokens for %s", r.name)

@@ -32,7 +32,7 @@ type Config struct {
 	DPoPNonce bool      `yaml:"dpop_nonce" help:"Make DPoP proofs at the token endpoint carry a nonce."`
 }
 
-// User is what tokens say about a person.
+// User is what tokens say about a user.
 type User struct {
 	Name          string   `yaml:"name" json:"name,omitempty" help:"The full name."`
 	Email         string   `yaml:"email" json:"email,omitempty" help:"The email address."`
@@ -64,17 +64,17 @@ type ServiceAccount struct {
 
 // Resource is an API or an MCP server, with the rules for its tokens.
 type Resource struct {
-	Audience     string            `yaml:"audience" help:"The aud of its tokens."`
-	Aliases      []string          `yaml:"aliases" help:"Other URLs that name it; one may end in /*. A token names the URL that was asked for."`
-	TokenTTL     time.Duration     `yaml:"token_ttl" default:"10m" help:"How long an access token lasts."`
-	AllowedUsers []string          `yaml:"allowed_users" help:"The ids or logins that may get a token; * is everyone. The mock provider's default is everyone; a real login must have a list."`
-	Policies     []Policy          `yaml:"policies" help:"Who gets which scopes. Matching policies add up."`
-	Descriptions map[string]string `yaml:"scope_descriptions" help:"What the consent page says about each scope."`
-	StrictScopes bool              `yaml:"strict_scopes" help:"Refuse a request with one scope too many, as Okta does."`
-	Opaque       bool              `yaml:"opaque_tokens" help:"Issue tokens that only introspection can read."`
-	RequireDPoP  bool              `yaml:"require_dpop" help:"Issue only DPoP-bound tokens."`
-	OpenToAgents bool              `yaml:"open_registration" help:"Let clients that register themselves get tokens. Meant for the gateway."`
-	Upstream     *upstream.Config  `yaml:"upstream" help:"Where this resource's users sign in, in place of the global upstream."`
+	Audience         string            `yaml:"audience" help:"The aud of its tokens."`
+	Aliases          []string          `yaml:"aliases" help:"Other URLs that name it; one may end in /*. A token names the URL that was asked for."`
+	TokenTTL         time.Duration     `yaml:"token_ttl" default:"10m" help:"How long an access token lasts."`
+	AllowedUsers     []string          `yaml:"allowed_users" help:"The ids or logins that may get a token; * is everyone. The mock provider's default is everyone; a real login must have a list."`
+	Policies         []Policy          `yaml:"policies" help:"Who gets which scopes. Matching policies add up."`
+	Descriptions     map[string]string `yaml:"scope_descriptions" help:"What the consent page says about each scope."`
+	StrictScopes     bool              `yaml:"strict_scopes" help:"Refuse a request with one scope too many, as Okta does."`
+	Opaque           bool              `yaml:"opaque_tokens" help:"Issue tokens that only introspection can read."`
+	RequireDPoP      bool              `yaml:"require_dpop" help:"Issue only DPoP-bound tokens."`
+	OpenRegistration bool              `yaml:"open_registration" help:"Let clients that register themselves get tokens. Meant for the gateway."`
+	Upstream         *upstream.Config  `yaml:"upstream" help:"Where this resource's users sign in, in place of the global upstream."`
 
 	OwnIssuer     bool               `yaml:"own_issuer" help:"Give it its own authorization server and keys at /as/NAME, reached by ID-JAG."`
 	Partners      map[string]Partner `yaml:"partners" help:"Other providers whose ID-JAG grants its own issuer takes, by name."`

@@ -42,14 +42,15 @@ func newFlow(cl *client, params url.Values) *flow {
 	}}
 }
 
+// aim replaces the resource as it was asked for with the one that was found.
 func (f *flow) aim(t target) {
 	if t.resource != nil {
 		f.Consent.Resource, f.Consent.Audience = t.name, t.audience
 	}
 }
 
-// startFlow sends the user to log in. The server keeps no login session of its
-// own, so every flow does.
+// startFlow sends the user to log in, every time: the server keeps no login
+// session of its own.
 func (s *Server) startFlow(c *gin.Context, f *flow, params url.Values) error {
 	if hint := params.Get("login_hint"); s.mock && hint != "" {
 		return s.followHint(c, f, hint)

@@ -38,10 +38,9 @@ func (s *Server) clientCredentials(ctx context.Context, req *tokenRequest) (*tok
 	}
 	a := access{user: self, target: t, scopes: scopes}
 	if slices.Contains(cl.service.OneToken, t.name) {
-		err = s.shareToken(ctx, req, &a)
-	}
-	if err != nil {
-		return nil, err
+		if err := s.shareToken(ctx, req, &a); err != nil {
+			return nil, err
+		}
 	}
 	return s.issue(ctx, req, a)
 }

@@ -56,7 +56,7 @@ func (s *Server) render(c *gin.Context, status int, name string, data any) {
 	c.Data(status, "text/html; charset=utf-8", page.Bytes())
 }
 
-// page adapts a handler whose errors are read by a person, unless the caller
+// page adapts a handler whose errors are read by a user, unless the caller
 // asks for JSON.
 func (s *Server) page(handle func(*gin.Context) error) gin.HandlerFunc {
 	return func(c *gin.Context) {

@@ -72,11 +72,7 @@ func (s *Server) loadKeys(file, url string) (keySource, error) {
 	if err != nil {
 		return nil, fmt.Errorf("public_key_file %s: %w", file, err)
 	}
-	return fixedKeys(keys), nil
-}
-
-func fixedKeys(keys []jose.JSONWebKey) keySource {
-	return func(context.Context, string) ([]jose.JSONWebKey, error) { return keys, nil }
+	return func(context.Context, string) ([]jose.JSONWebKey, error) { return keys, nil }, nil
 }
 
 // parseKeys reads a PEM public key, a JWK or a JWK set. In a set it passes over

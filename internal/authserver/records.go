@@ -2,8 +2,6 @@ package authserver
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"net"
@@ -18,11 +16,6 @@ import (
 // Short-lived records are named by a kind and a secret, such as a code. The
 // live store gets the secret's hash and a sealed value, so whoever can read or
 // write Redis can neither use a code nor make one.
-
-func digest(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return base64.RawURLEncoding.EncodeToString(sum[:])
-}
 
 func recordKey(kind, id string) string { return "oauth:" + kind + ":" + digest(id) }
 

@@ -162,7 +162,7 @@ func (s *Server) findRegistration(ctx context.Context, id string) (r registratio
 
 func (s *Server) takesRegistrations() bool {
 	for _, r := range s.resources {
-		if r.OpenToAgents {
+		if r.OpenRegistration {
 			return true
 		}
 	}

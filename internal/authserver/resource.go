@@ -1,6 +1,8 @@
 package authserver
 
 import (
+	"cmp"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -18,12 +20,41 @@ type resource struct {
 	partners []partner
 }
 
+func (s *Server) addResources() error {
+	s.resources = map[string]*resource{}
+	longestTTL := s.cfg.Lifetimes.Grant
+	for name, r := range s.cfg.Resources {
+		r.TokenTTL = cmp.Or(r.TokenTTL, defaultTokenTTL)
+		longestTTL = max(longestTTL, r.TokenTTL)
+		s.resources[name] = &resource{Resource: r, name: name}
+	}
+	s.main = s.addIssuer("", max(longestTTL, defaultTokenTTL))
+	for name, r := range s.resources {
+		switch {
+		case r.OwnIssuer:
+			r.issuer = s.addIssuer("/as/"+name, r.TokenTTL)
+			r.issuer.only = r
+		case r.RemoteIssuer == "":
+			r.issuer = s.main
+		}
+		err := s.addPartners(r)
+		if login := cmp.Or(r.Upstream, s.cfg.Upstream); login != nil && err == nil {
+			r.upstream, err = upstream.New(*login, s.main.url+"/callback", s.http)
+		}
+		if err != nil {
+			return fmt.Errorf("resources.%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
 // target is a resource, and the names by which a request asked for it.
 type target struct {
 	*resource
 	audience []string
 }
 
+// whole is the resource by its own audience, and not by an alias.
 func (r *resource) whole() target { return target{r, []string{r.Audience}} }
 
 // canonical makes equal the spellings of one URL: case of scheme and host, a

@@ -12,7 +12,6 @@ import (
 	"context"
 	"embed"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -20,7 +19,6 @@ import (
 	"time"
 
 	"example.com/deputy/internal/authserver/publicweb"
-	"example.com/deputy/internal/authserver/upstream"
 	"example.com/deputy/internal/dpop"
 	"example.com/deputy/internal/live"
 	"example.com/deputy/internal/secret"
@@ -39,8 +37,6 @@ type Options struct {
 	Now func() time.Time
 	// Logger gets grants, denials and faults. The default is slog.Default().
 	Logger *slog.Logger
-	// HTTPClient reaches the URLs in Config. The default times out after 10 s.
-	HTTPClient *http.Client
 	// Public reaches the URLs that clients choose.
 	Public publicweb.Fetcher
 }
@@ -52,7 +48,7 @@ type Server struct {
 	mock   bool
 	now    func() time.Time
 	log    *slog.Logger
-	http   *http.Client
+	http   *http.Client // reaches the URLs in cfg
 	public publicweb.Fetcher
 
 	db     *sqldb.DB
@@ -95,7 +91,7 @@ func New(ctx context.Context, cfg Config, opts Options) (*Server, error) {
 		now:    opts.Now,
 		public: opts.Public,
 		log:    cmp.Or(opts.Logger, slog.Default()),
-		http:   cmp.Or(opts.HTTPClient, &http.Client{Timeout: 10 * time.Second}),
+		http:   &http.Client{Timeout: 10 * time.Second},
 	}
 	if s.now == nil {
 		s.now = time.Now
@@ -151,34 +147,6 @@ func (s *Server) openStores(ctx context.Context) (err error) {
 			return s.mark(ctx, "proof", id, ttl)
 		}),
 	})
-	return nil
-}
-
-func (s *Server) addResources() error {
-	s.resources = map[string]*resource{}
-	longestTTL := s.cfg.Lifetimes.Grant
-	for name, settings := range s.cfg.Resources {
-		settings.TokenTTL = cmp.Or(settings.TokenTTL, defaultTokenTTL)
-		longestTTL = max(longestTTL, settings.TokenTTL)
-		s.resources[name] = &resource{Resource: settings, name: name}
-	}
-	s.main = s.addIssuer("", max(longestTTL, defaultTokenTTL))
-	for name, r := range s.resources {
-		switch {
-		case r.OwnIssuer:
-			r.issuer = s.addIssuer("/as/"+name, r.TokenTTL)
-			r.issuer.only = r
-		case r.RemoteIssuer == "":
-			r.issuer = s.main
-		}
-		err := s.addPartners(r)
-		if login := cmp.Or(r.Upstream, s.cfg.Upstream); login != nil && err == nil {
-			r.upstream, err = upstream.New(*login, s.main.url+"/callback", s.http)
-		}
-		if err != nil {
-			return fmt.Errorf("resources.%s: %w", name, err)
-		}
-	}
 	return nil
 }
 

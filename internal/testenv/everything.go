@@ -4,23 +4,12 @@ import (
 	"bufio"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 )
 
-const (
-	everythingScript  = "node_modules/@modelcontextprotocol/server-everything/dist/index.js"
-	conformanceScript = "node_modules/@modelcontextprotocol/conformance/dist/index.js"
-)
-
-// Conformance returns a command that runs the official MCP conformance suite,
-// with its servers kept on loopback.
-func Conformance(t testing.TB, args ...string) *exec.Cmd {
-	t.Helper()
-	return Judge(t, append([]string{"--import", "./loopback.js", conformanceScript}, args...)...)
-}
+const everythingScript = "node_modules/@modelcontextprotocol/server-everything/dist/index.js"
 
 // EverythingCommand returns what starts MCP's reference server,
 // server-everything, on stdio.

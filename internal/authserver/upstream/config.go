@@ -13,8 +13,8 @@ import (
 
 // The kinds of provider.
 const (
-	GitHub = "github"
-	OIDC   = "oidc"
+	typeGitHub = "github"
+	typeOIDC   = "oidc"
 )
 
 const gitHubSite = "https://github.com"
@@ -37,9 +37,9 @@ type Config struct {
 // Validate reports a missing or unknown setting.
 func (c Config) Validate() error {
 	switch {
-	case c.Type != GitHub && c.Type != OIDC:
-		return fmt.Errorf("type must be %s or %s, not %q", GitHub, OIDC, c.Type)
-	case c.Type == OIDC && c.Issuer == "":
+	case c.Type != typeGitHub && c.Type != typeOIDC:
+		return fmt.Errorf("type must be %s or %s, not %q", typeGitHub, typeOIDC, c.Type)
+	case c.Type == typeOIDC && c.Issuer == "":
 		return errors.New("an oidc upstream needs an issuer")
 	case c.ClientID == "" || c.ClientSecret == "":
 		return errors.New("client_id and client_secret are required")

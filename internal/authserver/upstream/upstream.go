@@ -50,7 +50,7 @@ type Provider interface {
 
 // New makes no request, so a provider that is down does not stop a start.
 func New(cfg Config, redirectURI string, client *http.Client) (Provider, error) {
-	if cfg.Type == GitHub {
+	if cfg.Type == typeGitHub {
 		return newGitHub(cfg, redirectURI, client), nil
 	}
 	return newOpenID(cfg, redirectURI, client)

@@ -6,10 +6,20 @@ import (
 	"net/http/httputil"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"testing"
 )
+
+const conformanceScript = "node_modules/@modelcontextprotocol/conformance/dist/index.js"
+
+// Conformance returns a command that runs the official MCP conformance suite,
+// with its servers kept on loopback.
+func Conformance(t testing.TB, args ...string) *exec.Cmd {
+	t.Helper()
+	return Judge(t, append([]string{"--import", "./loopback.js", conformanceScript}, args...)...)
+}
 
 // WithToken returns a loopback URL that forwards to endpoint and adds a bearer
 // token, for the conformance suite, which cannot send one. The Host header goes
