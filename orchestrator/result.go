@@ -6,7 +6,8 @@ import (
 	"reflect"
 	"strings"
 	"time"
-	"unicode/utf8"
+
+	"example.com/deputy/internal/bounded"
 )
 
 // resultEvent puts a result in the form, and the size, in which the model, the
@@ -44,10 +45,8 @@ func cut(text string, limit int) (string, bool) {
 	if limit == 0 || len(text) <= limit {
 		return text, false
 	}
-	for limit > 0 && !utf8.RuneStart(text[limit]) {
-		limit--
-	}
-	return fmt.Sprintf("%s\n[truncated: cut to the first %d of %d bytes]", text[:limit], limit, len(text)), true
+	kept := bounded.Text(text, limit, "")
+	return fmt.Sprintf("%s\n[truncated: cut to the first %d of %d bytes]", kept, len(kept), len(text)), true
 }
 
 // sameJSON reports whether text is value in any spelling. MCP asks servers to

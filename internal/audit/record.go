@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/internal/sqldb"
 )
 
@@ -89,9 +90,4 @@ func (r *row) record() Record {
 	}
 }
 
-func clip(s string, limit int) string {
-	if len(s) > limit {
-		s = strings.ToValidUTF8(s[:limit], "") + "…"
-	}
-	return sqldb.Text(s)
-}
+func clip(s string, limit int) string { return sqldb.Text(bounded.Text(s, limit, "…")) }

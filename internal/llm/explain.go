@@ -9,10 +9,10 @@ import (
 	"regexp"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/sashabaranov/go-openai"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/orchestrator"
 )
 
@@ -139,7 +139,5 @@ func (c *Client) quote(text string) string {
 	for _, secret := range c.endpoint.secrets {
 		text = strings.ReplaceAll(text, secret, "[redacted]")
 	}
-	text = maskedKey.ReplaceAllString(text, "[redacted]")
-	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
-	return strings.ToValidUTF8(shorten(strings.Join(words, " "), maxQuote, "…"), "")
+	return bounded.Line(maskedKey.ReplaceAllString(text, "[redacted]"), maxQuote)
 }

@@ -3,8 +3,8 @@ package llm
 import (
 	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/orchestrator"
 )
 
@@ -81,21 +81,8 @@ func cutResults(turn []orchestrator.Message, excess int) []orchestrator.Message 
 	for i := range turn {
 		if result := &turn[i].Result; resultSize(*result) > limit {
 			text := strings.TrimSpace(string(result.Structured) + "\n" + result.Text)
-			result.Text, result.Structured = shorten(text, limit, cutNote), nil
+			result.Text, result.Structured = bounded.Text(text, limit, cutNote), nil
 		}
 	}
 	return turn
-}
-
-// shorten cuts text between two characters, so that with mark it has at most
-// limit bytes.
-func shorten(text string, limit int, mark string) string {
-	if len(text) <= limit {
-		return text
-	}
-	end := limit - len(mark)
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + mark
 }

@@ -40,7 +40,7 @@ func (cache functionCache) encode(t *tool, q quirks) []byte {
 	if q.has(shortDescriptions) {
 		limit = shortDescription
 	}
-	f := function{t.alias, shorten(cmp.Or(t.Description, t.Title, t.Name), limit, "…"), string(t.InputSchema)}
+	f := function{t.alias, bounded.Text(cmp.Or(t.Description, t.Title, t.Name), limit, "…"), string(t.InputSchema)}
 	encoded, ok := cache.GetIfPresent(f)
 	if !ok {
 		definition := openai.FunctionDefinition{Name: f.name, Description: f.description, Parameters: cleanSchema(t.InputSchema)}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/orchestrator"
 )
 
@@ -73,14 +74,14 @@ func wantedBy(messages []orchestrator.Message) (weights map[string]float64, call
 		for _, call := range message.Calls {
 			called[[2]string{call.Server, call.Tool}] = true
 		}
-		text, weight := shorten(message.Content, rankedBytes, ""), 1.0
+		text, weight := bounded.Text(message.Content, rankedBytes, ""), 1.0
 		if i == current {
 			weight = requestWeight
 			for _, name := range strings.FieldsFunc(text, func(r rune) bool { return !inName(r) }) {
 				request[strings.ToLower(name)] = true
 			}
 		} else if i > current && message.Role == orchestrator.RoleTool {
-			text = shorten(resultText(message.Result), rankedBytes, "") // One step may point to the next.
+			text = bounded.Text(resultText(message.Result), rankedBytes, "") // One step may point to the next.
 		}
 		for word := range words(text) {
 			weights[word] = max(weights[word], weight)
@@ -99,7 +100,7 @@ func matchWords(t *tool, wanted map[string]float64) map[string]float64 {
 		}
 	}
 	add(t.Server, 1)
-	add(shorten(t.Description, shortDescription, ""), 1)
+	add(bounded.Text(t.Description, shortDescription, ""), 1)
 	add(t.Name, nameWeight)
 	add(t.Title, nameWeight)
 	return matches

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/orchestrator"
 )
 
@@ -112,7 +113,7 @@ func bothEnds(text string, limit int) string {
 	if len(text) <= limit {
 		return text
 	}
-	return shorten(text, limit/2, " … ") + strings.ToValidUTF8(text[len(text)-limit/2:], "")
+	return bounded.Text(text, limit/2, " … ") + strings.ToValidUTF8(text[len(text)-limit/2:], "")
 }
 
 // ask returns the arguments of the reply's calls, or its text if it made none.

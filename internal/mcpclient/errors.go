@@ -10,11 +10,11 @@ import (
 	"net/url"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/mark3labs/mcp-go/client/transport"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/bounded"
 )
 
 const maxQuoteRunes = 400
@@ -149,18 +149,8 @@ func rootCause(err error) string {
 	return clip(err.Error())
 }
 
-// clip makes a server's text fit in a sentence: one line, and not too long.
-func clip(text string) string {
-	blank := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
-	var line []rune
-	for word := range strings.FieldsFuncSeq(text[:min(len(text), 8*maxQuoteRunes)], blank) {
-		line = append(append(line, ' '), []rune(word)...)
-	}
-	if len(line) > maxQuoteRunes {
-		line = append(line[:maxQuoteRunes], '…')
-	}
-	return strings.TrimSpace(string(line))
-}
+// clip makes a server's text fit in a sentence.
+func clip(text string) string { return bounded.Line(text, maxQuoteRunes) }
 
 func sentence(text string) string {
 	if strings.TrimRight(text, ".!?…") != text {

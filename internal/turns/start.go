@@ -3,12 +3,12 @@ package turns
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/internal/store"
 	"example.com/deputy/internal/turnlog"
 	"example.com/deputy/orchestrator"
@@ -117,19 +117,12 @@ func (s *Service) supersede(ctx context.Context, user identity.User, conversatio
 
 // title returns the start of the user's first words, on one line.
 func title(messages []orchestrator.Message) string {
-	first := slices.IndexFunc(messages, func(m orchestrator.Message) bool {
-		return m.Role == orchestrator.RoleUser && strings.TrimSpace(m.Content) != ""
-	})
-	if first < 0 {
-		return "Untitled"
-	}
-	var words []rune
-	for word := range strings.FieldsSeq(messages[first].Content) {
-		if words = append(append(words, ' '), []rune(word)...); len(words) > titleLength+1 {
-			return string(words[1:titleLength]) + "…"
+	for _, message := range messages {
+		if line := bounded.Line(message.Content, titleLength); line != "" && message.Role == orchestrator.RoleUser {
+			return line
 		}
 	}
-	return string(words[1:])
+	return "Untitled"
 }
 
 func searchText(messages []orchestrator.Message) string {
