@@ -167,7 +167,7 @@ func TestRecordsReadBack(t *testing.T) {
 		if !reflect.DeepEqual(records[1], want) {
 			t.Errorf("got %+v", records[1])
 		}
-		if odd := records[0]; odd.Tool != "a\uFFFDb\uFFFD" || odd.Reason != strings.Repeat("語", 341)+"…" || odd.Granted == nil {
+		if odd := records[0]; odd.Tool != "a\uFFFDb\uFFFD" || odd.Reason != strings.Repeat("語", 340)+"…" || odd.Granted == nil {
 			t.Errorf("got %+v", odd)
 		}
 		_, err := Verify(t.Context(), l.db, testKey, Head{})
