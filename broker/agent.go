@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/weburl"
 )
 
 // agent is how the agent appears at the identity provider.
@@ -30,7 +31,7 @@ func (b *Broker) agentAt(a Auth) (oauthclient.Config, error) {
 	// A key proves who the agent is and gives nothing away. Whoever is sent the
 	// secret could pose as the agent, so it stays with the provider's origin.
 	elsewhere := func(issuer string) bool {
-		return issuer != "" && !sameOrigin(parseURL(issuer), parseURL(b.cfg.Issuer))
+		return issuer != "" && !weburl.SameOrigin(weburl.Parse(issuer), weburl.Parse(b.cfg.Issuer))
 	}
 	if client.PrivateKeyFile == "" && (client.ClientID != b.cfg.ClientID || elsewhere(a.Issuer) || elsewhere(a.GrantIssuer)) {
 		return client, errors.New("auth needs client_secret or private_key_file, since it names another client or issuer")

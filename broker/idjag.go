@@ -7,6 +7,7 @@ import (
 	"net/url"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/weburl"
 )
 
 // idJAG reaches a server that has an authorization server of its own, by
@@ -22,9 +23,9 @@ type idJAG struct {
 
 func validateIDJAG(a Auth) error {
 	switch {
-	case parseURL(a.Issuer) == nil:
+	case weburl.Parse(a.Issuer) == nil:
 		return errors.New("issuer: must be an http or https URL")
-	case a.GrantIssuer != "" && parseURL(a.GrantIssuer) == nil:
+	case a.GrantIssuer != "" && weburl.Parse(a.GrantIssuer) == nil:
 		return errors.New("grant_issuer: must be an http or https URL")
 	case a.Signer != "" && a.Signer != "idp" && a.Signer != "agent":
 		return errors.New("signer: must be idp or agent")

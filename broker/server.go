@@ -13,6 +13,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/dpop"
 	"example.com/deputy/internal/sets"
+	"example.com/deputy/internal/weburl"
 )
 
 // server is a [Server] with its defaults filled in and its method built.
@@ -38,7 +39,7 @@ func (b *Broker) newServer(name string, cfg Server) (*server, error) {
 	if cfg.WriteRoles == nil {
 		cfg.WriteRoles = []string{"admin"}
 	}
-	s := &server{Server: cfg, name: name, url: parseURL(cfg.URL), now: b.cfg.Now}
+	s := &server{Server: cfg, name: name, url: weburl.Parse(cfg.URL), now: b.cfg.Now}
 	if s.url == nil && cfg.Auth.Method != "none" {
 		return nil, errors.New("auth.method " + cfg.Auth.Method + " needs an http or https url")
 	}
@@ -107,24 +108,3 @@ func (s *server) mayWrite(user identity.User) bool {
 
 // origin is the audience of a server whose settings name none.
 func (s *server) origin() string { return s.url.Scheme + "://" + s.url.Host }
-
-// sameOrigin compares by RFC 6454. A nil URL has no origin.
-func sameOrigin(a, b *url.URL) bool {
-	return a != nil && b != nil && a.Scheme == b.Scheme && strings.EqualFold(a.Hostname(), b.Hostname()) && port(a) == port(b)
-}
-
-func port(u *url.URL) string {
-	if u.Scheme == "https" {
-		return cmp.Or(u.Port(), "443")
-	}
-	return cmp.Or(u.Port(), "80")
-}
-
-// parseURL returns nil for anything but an http or https URL.
-func parseURL(raw string) *url.URL {
-	u, err := url.Parse(raw)
-	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-		return nil
-	}
-	return u
-}

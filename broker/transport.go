@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/dpop"
+	"example.com/deputy/internal/weburl"
 )
 
 // GrantError is what a grant's transport returns when it has no credential to
@@ -48,7 +49,7 @@ type transport struct {
 }
 
 func (t transport) RoundTrip(req *http.Request) (*http.Response, error) {
-	if !sameOrigin(req.URL, t.server.url) {
+	if !weburl.SameOrigin(req.URL, t.server.url) {
 		return t.base.RoundTrip(req)
 	}
 	c := t.current.Load()

@@ -15,6 +15,7 @@ import (
 	"example.com/deputy/internal/dpop"
 	"example.com/deputy/internal/resource"
 	"example.com/deputy/internal/verify"
+	"example.com/deputy/internal/weburl"
 )
 
 // guard stands in front of one endpoint. It serves the public routes, and lets
@@ -50,10 +51,10 @@ func newGuard(name string, config Config) (*guard, error) {
 	config.Logger = cmp.Or(config.Logger, slog.Default()).With("server", name)
 	g := &guard{name: name, config: config, origins: slices.Clone(config.AllowedOrigins)}
 
-	audiences := []string{config.Audience}
-	g.home = parseOrigin(cmp.Or(config.PublicURL, config.Audience))
-	if g.home != nil {
-		audiences = append(audiences, g.home.String()+config.Path)
+	audiences, home := []string{config.Audience}, cmp.Or(config.PublicURL, config.Audience)
+	if g.home = weburl.ParseOrigin(home); g.home != nil {
+		// A client may ask for a token by either spelling of the endpoint's URL.
+		audiences = append(audiences, strings.TrimRight(home, "/")+config.Path, g.home.String()+config.Path)
 		g.origins = append(g.origins, g.home.String())
 	} else if config.PublicURL != "" {
 		return nil, fmt.Errorf("the public URL must be an http or https origin with no path, not %q", config.PublicURL)
@@ -81,15 +82,6 @@ func newGuard(name string, config Config) (*guard, error) {
 	}
 	g.proofs = dpop.NewChecker(proofs)
 	return g, nil
-}
-
-// parseOrigin returns nil for anything but an http or https origin.
-func parseOrigin(address string) *url.URL {
-	parsed, err := url.Parse(address)
-	if err != nil || parsed.Host == "" || (parsed.Scheme != "http" && parsed.Scheme != "https") || strings.Trim(parsed.Path, "/") != "" {
-		return nil
-	}
-	return &url.URL{Scheme: parsed.Scheme, Host: parsed.Host}
 }
 
 func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {

@@ -102,6 +102,14 @@ func TestBehindAProxy(t *testing.T) {
 	f.post(t, listTools, bearer(reader), "Host: rebound.example").want(t, http.StatusForbidden)
 }
 
+func TestPublicURLIsSpelledAsClientsDo(t *testing.T) {
+	f := start(t, func(c *mcpauth.Config) { c.PublicURL = "https://Tools.Example:443" })
+	send(t, http.MethodGet, f.origin+wellKnown+"/mcp", "").want(t, http.StatusOK, `"resource":"https://tools.example/mcp"`)
+	for _, audience := range []string{"https://tools.example/mcp", "https://Tools.Example:443/mcp"} {
+		f.post(t, listTools, bearer(mcpauthtest.User{Audience: audience}), "Origin: https://tools.example").want(t, http.StatusOK)
+	}
+}
+
 func TestOrigins(t *testing.T) {
 	f := start(t, func(c *mcpauth.Config) { c.AllowedOrigins = []string{"https://app.example"} })
 	f.post(t, listTools, bearer(reader), "Origin: "+f.origin).want(t, http.StatusOK)

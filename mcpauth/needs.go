@@ -2,7 +2,6 @@ package mcpauth
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mark3labs/mcp-go/mcp"
@@ -10,6 +9,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/resource"
+	"example.com/deputy/internal/sets"
 )
 
 // The keys in a tool's _meta that tell clients what a call needs. The server
@@ -57,7 +57,7 @@ func (n needs) check(what string, user identity.User) *refusal {
 		lacks = append(lacks, fmt.Sprintf("the role %s, which %s does not have", strings.Join(n.roles, " or "), user.Username))
 		details["roles"] = n.roles
 	}
-	missing := slices.DeleteFunc(slices.Clone(n.scopes), func(scope string) bool { return slices.Contains(user.Scopes, scope) })
+	missing := sets.Without(n.scopes, user.Scopes)
 	if len(missing) > 0 {
 		lacks = append(lacks, fmt.Sprintf("the scope %s, which the token does not have", strings.Join(missing, " and ")))
 		details["scopes"] = n.scopes

@@ -37,7 +37,7 @@ func badToken(err error) *refusal {
 	if errors.Is(err, verify.ErrUnavailable) {
 		return unavailable("The identity provider cannot be reached, so the token cannot be checked. Try again shortly.", err)
 	}
-	refused := invalidToken(sentence(err))
+	refused := invalidToken(apierr.Sentence(err))
 	if errors.Is(err, verify.ErrExpired) {
 		refused.body.Code = apierr.TokenExpired
 	}
@@ -45,7 +45,7 @@ func badToken(err error) *refusal {
 }
 
 func badProof(code string, err error) *refusal {
-	refused := invalidToken(sentence(err))
+	refused := invalidToken(apierr.Sentence(err))
 	refused.challenge.Error = code
 	return refused
 }
@@ -56,11 +56,6 @@ func forbidden(format string, args ...any) *refusal {
 
 func unavailable(message string, cause error) *refusal {
 	return &refusal{body: &apierr.Error{Code: apierr.Unavailable, Message: message, Cause: cause}}
-}
-
-func sentence(err error) string {
-	text := err.Error()
-	return strings.ToUpper(text[:1]) + text[1:] + "."
 }
 
 func (g *guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"net"
-	"net/url"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,6 +14,7 @@ import (
 	"example.com/deputy/internal/gateway"
 	"example.com/deputy/internal/serve"
 	"example.com/deputy/internal/sqldb"
+	"example.com/deputy/internal/weburl"
 )
 
 const (
@@ -72,20 +72,12 @@ func (c *Config) settleAddress() error {
 			c.PublicURL = "https://" + c.Listen
 		}
 	}
-	u, ok := webAddress(c.PublicURL)
-	if !ok || strings.Trim(u.Path, "/") != "" {
+	origin := weburl.ParseOrigin(c.PublicURL)
+	if origin == nil {
 		return errors.New("public_url: must be an http:// or https:// address with no path, such as https://deputy.example.com")
 	}
-	// Browsers spell an origin in lower case and without the default port.
-	defaultPort := map[string]string{"http": ":80", "https": ":443"}[u.Scheme]
-	c.PublicURL = u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
+	c.PublicURL = origin.String()
 	return nil
-}
-
-func webAddress(address string) (*url.URL, bool) {
-	u, err := url.Parse(address)
-	return u, err == nil && (u.Scheme == "http" || u.Scheme == "https") &&
-		u.Hostname() != "" && u.User == nil && u.RawQuery == "" && u.Fragment == ""
 }
 
 func (c *Config) checkStorage() error {
@@ -154,8 +146,8 @@ func (i *Identity) Validate() error {
 	if issuer, _, found := strings.Cut(i.Issuer, "/.well-known/"); found {
 		i.Issuer = issuer // The address of the metadata was pasted.
 	}
-	switch _, ok := webAddress(i.Issuer); {
-	case !ok:
+	switch {
+	case weburl.ParseBase(i.Issuer) == nil:
 		return errors.New("issuer: must be an http:// or https:// address, such as https://login.example.com")
 	case slices.Contains(i.AllowedClients, "*"):
 		return errors.New("allowed_clients: must name each client, since an outside agent that could use the chat API could approve its own writes")
@@ -165,7 +157,7 @@ func (i *Identity) Validate() error {
 
 // Validate keeps the link a link to a web page.
 func (ui UI) Validate() error {
-	if u, err := url.Parse(ui.ProviderEventsURL); ui.ProviderEventsURL != "" && (err != nil || u.Scheme != "http" && u.Scheme != "https") {
+	if ui.ProviderEventsURL != "" && weburl.Parse(ui.ProviderEventsURL) == nil {
 		return errors.New("provider_events_url: must be an http:// or https:// address")
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"sync/atomic"
 
 	"github.com/go-jose/go-jose/v4"
@@ -16,12 +15,12 @@ import (
 
 // provider makes the requests to an identity provider.
 type provider struct {
-	issuer   *url.URL
+	issuer   string
 	client   http.Client
 	metadata atomic.Pointer[discovery.Document]
 }
 
-func newProvider(issuer *url.URL, client *http.Client) *provider {
+func newProvider(issuer string, client *http.Client) *provider {
 	p := &provider{issuer: issuer}
 	if client != nil {
 		p.client = *client
@@ -41,7 +40,7 @@ func (p *provider) discover(ctx context.Context) (*discovery.Document, error) {
 	if known := p.metadata.Load(); known != nil {
 		return known, nil
 	}
-	found, err := discovery.Fetch(ctx, &p.client, p.issuer.String())
+	found, err := discovery.Fetch(ctx, &p.client, p.issuer)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/bounded"
+	"example.com/deputy/internal/weburl"
 )
 
 // Every error from a [Verifier] matches one of these. Its text names the cause
@@ -74,8 +74,7 @@ type Verifier struct {
 // New returns a Verifier. It does not contact the provider, which therefore
 // may start later.
 func New(config Config) (*Verifier, error) {
-	issuer, err := url.Parse(config.Issuer)
-	if err != nil || issuer.Host == "" || (issuer.Scheme != "https" && issuer.Scheme != "http") {
+	if weburl.Parse(config.Issuer) == nil {
 		return nil, fmt.Errorf("the issuer must be an http or https URL, not %q", config.Issuer)
 	}
 	if !config.AnyAudience && (len(config.Audiences) == 0 || slices.Contains(config.Audiences, "")) {
@@ -87,7 +86,7 @@ func New(config Config) (*Verifier, error) {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	provider := newProvider(issuer, config.HTTPClient)
+	provider := newProvider(config.Issuer, config.HTTPClient)
 	return &Verifier{
 		config:   config,
 		provider: provider,
