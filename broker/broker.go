@@ -35,8 +35,9 @@ type Config struct {
 
 	// Transport reaches authorization servers. The default is http.DefaultTransport.
 	Transport http.RoundTripper
-	// Now is the clock by which credentials expire. The default is time.Now.
-	Now func() time.Time
+
+	// now is the clock by which credentials expire. Only tests set it.
+	now func() time.Time
 }
 
 // Broker gets and caches credentials. It is safe for concurrent use.
@@ -50,16 +51,16 @@ type Broker struct {
 // New checks cfg and reads its key files. It makes no request: each provider
 // is discovered when first needed, so one that is down now is found later.
 func New(cfg Config) (*Broker, error) {
-	if cfg.Now == nil {
-		cfg.Now = time.Now
+	if cfg.now == nil {
+		cfg.now = time.Now
 	}
 	b := &Broker{cfg: cfg, servers: map[string]*server{}}
 	provider, err := oauthclient.New(b.agent())
 	if err != nil {
 		return nil, err
 	}
-	b.cache = newCache(cfg.Now)
-	b.actor = b.cache.wrap(actorToken{clientCredentials{endpoint{client: provider, name: theProvider, now: cfg.Now}, cfg.Issuer}})
+	b.cache = newCache(cfg.now)
+	b.actor = b.cache.wrap(actorToken{clientCredentials{endpoint{client: provider, name: theProvider, now: cfg.now}, cfg.Issuer}})
 	for _, name := range slices.Sorted(maps.Keys(cfg.Servers)) {
 		if b.servers[name], err = b.newServer(name, cfg.Servers[name]); err != nil {
 			b.Close()

@@ -18,7 +18,7 @@ func TestCacheKeepsEveryoneApart(t *testing.T) {
 	}})
 	bob := w.signIn("bob", time.Hour)
 	first, second := w.authorize(bob, read), w.authorize(bob, read)
-	if first.Cached || !second.Cached || w.tokenOf(first) != w.tokenOf(second) || first.Key() != second.Key() {
+	if first.Cached || !second.Cached || w.tokenOf(first) != w.tokenOf(second) {
 		t.Errorf("got %+v, then %+v", first, second)
 	}
 	for name, change := range map[string]func(*broker.Request){
@@ -32,7 +32,7 @@ func TestCacheKeepsEveryoneApart(t *testing.T) {
 		req := broker.Request{User: bob, Server: "ticketing", Scopes: []string{read}}
 		change(&req)
 		g := w.broker.Authorize(t.Context(), req)
-		if !g.OK() || g.Cached || w.tokenOf(g) == w.tokenOf(first) || name != "token" && g.Key() == first.Key() {
+		if !g.OK() || g.Cached || w.tokenOf(g) == w.tokenOf(first) {
 			t.Errorf("another %s got %+v", name, g)
 		}
 	}

@@ -47,7 +47,7 @@ func (b *Broker) newEndpoint(name string, cfg oauthclient.Config, key *dpop.Key)
 	}
 	cfg.DPoP = key
 	client, err := oauthclient.New(cfg)
-	return endpoint{client: client, name: name, bound: key != nil, now: b.cfg.Now}, err
+	return endpoint{client: client, name: name, bound: key != nil, now: b.cfg.now}, err
 }
 
 // request posts a grant for scopes and makes a credential of the reply.

@@ -1,10 +1,6 @@
 package broker
 
-import (
-	"strings"
-
-	"example.com/deputy/identity"
-)
+import "example.com/deputy/identity"
 
 // Scope is one permission that a server understands.
 type Scope struct {
@@ -75,9 +71,3 @@ type Grant struct {
 
 // OK reports whether the grant holds a credential.
 func (g Grant) OK() bool { return g.Outcome == Granted || g.Outcome == Partial }
-
-// Key tells apart whatever is cached or pooled for a grant: it differs when
-// the issuer, subject, agent, server or granted scopes do.
-func (g Grant) Key() string {
-	return g.User.ID() + "\x00" + g.User.Agent + "\x00" + g.Server + "\x00" + strings.Join(g.Granted, " ")
-}

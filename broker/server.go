@@ -39,7 +39,7 @@ func (b *Broker) newServer(name string, cfg Server) (*server, error) {
 	if cfg.WriteRoles == nil {
 		cfg.WriteRoles = []string{"admin"}
 	}
-	s := &server{Server: cfg, name: name, url: weburl.Parse(cfg.URL), now: b.cfg.Now}
+	s := &server{Server: cfg, name: name, url: weburl.Parse(cfg.URL), now: b.cfg.now}
 	if s.url == nil && cfg.Auth.Method != "none" {
 		return nil, errors.New("auth.method " + cfg.Auth.Method + " needs an http or https url")
 	}

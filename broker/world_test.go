@@ -74,8 +74,8 @@ func newWorld(t testing.TB, s setup) *world {
 		Issuer: w.provider.Issuer(), ClientID: "test_client", ClientSecret: "test_secret",
 		Servers:   map[string]broker.Server{"ticketing": {URL: w.url, Scopes: ticketScopes, Auth: s.auth}},
 		Transport: roundTripper(w.watch),
-		Now:       func() time.Time { return time.Now().Add(time.Duration(w.ahead.Load())) },
 	}
+	broker.SetClock(&own, func() time.Time { return time.Now().Add(time.Duration(w.ahead.Load())) })
 	if s.broker != nil {
 		s.broker(&own)
 	}

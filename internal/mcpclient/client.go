@@ -140,7 +140,7 @@ func (c *Client) link(grant broker.Grant) (*link, *Error) {
 	if l, ok := c.shared[grant.Server]; ok {
 		return l, nil
 	}
-	key := grant.Key()
+	key := poolKey(grant)
 	l, ok := c.links.GetIfPresent(key)
 	if !ok {
 		l, _ = c.links.SetIfAbsent(key, newLink(c, grant.Server, server))

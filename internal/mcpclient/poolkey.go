@@ -1,0 +1,13 @@
+package mcpclient
+
+import (
+	"strings"
+
+	"example.com/deputy/broker"
+)
+
+// poolKey tells apart the sessions and tool lists of grants: it differs when
+// the issuer, subject, agent, server or granted scopes do.
+func poolKey(g broker.Grant) string {
+	return g.User.ID() + "\x00" + g.User.Agent + "\x00" + g.Server + "\x00" + strings.Join(g.Granted, " ")
+}
