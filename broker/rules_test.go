@@ -161,3 +161,13 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		t.Error("a credential was accepted for a server with no URL")
 	}
 }
+
+// A scope that is listed twice could be marked both a read and a write.
+func TestBadScopesAreNamed(t *testing.T) {
+	for _, name := range []string{read, "", "a b", "a\n", "é"} {
+		_, err := broker.New(broker.Config{Servers: map[string]broker.Server{"s": {Scopes: []broker.Scope{{Name: read}, {Name: name, Write: true}}}}})
+		if err == nil || !strings.HasPrefix(err.Error(), "servers.s: scopes[1]: needs a name of its own") {
+			t.Errorf("%q: got %v", name, err)
+		}
+	}
+}

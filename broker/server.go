@@ -29,8 +29,8 @@ type server struct {
 }
 
 func (b *Broker) newServer(name string, cfg Server) (*server, error) {
-	if err := cfg.Auth.Validate(); err != nil {
-		return nil, fmt.Errorf("auth.%w", err)
+	if err := cfg.Validate(); err != nil {
+		return nil, err
 	}
 	cfg.Auth.Method = cmp.Or(cfg.Auth.Method, "none")
 	if cfg.AllowedUsers == nil {

@@ -12,7 +12,9 @@ import (
 	"example.com/deputy/identity"
 )
 
-// Server is what the broker needs to know about one server.
+// Server is what the broker needs to know about one server. The yaml tags here
+// and in [Scope] and [Auth] are its keys in a config file, by which errors name
+// the fields.
 type Server struct {
 	// URL is where the server answers. Credentials go to its origin only. A
 	// local command has none. It is not a YAML key here, so that a Server can be
@@ -50,19 +52,35 @@ type Auth struct {
 	Password identity.Secret `yaml:"password" help:"basic: the account's password."`
 }
 
-// Keys returns the YAML keys that the method takes besides method itself.
+// Keys returns the config keys that the method takes besides method itself.
+// [Server.Validate] refuses any other.
 func (a Auth) Keys() []string {
 	kind := methods[cmp.Or(a.Method, "none")]
 	return strings.Fields(kind.needs + " " + kind.takes)
 }
 
-// Validate refuses an unknown method, a key that the method needs and lacks,
-// and a key of another method, which would otherwise be ignored in silence.
-func (a Auth) Validate() error {
+// Validate reports the faults in Scopes and Auth, each after its config key.
+// [New] checks these too, and also what depends on the URL or the agent.
+func (s Server) Validate() error {
+	var errs []error
+	for i, scope := range s.Scopes {
+		if malformed(scope.Name) || slices.ContainsFunc(s.Scopes[:i], func(earlier Scope) bool { return earlier.Name == scope.Name }) {
+			errs = append(errs, fmt.Errorf("scopes[%d]: needs a name of its own, in ASCII with no spaces, quotes or backslashes", i))
+		}
+	}
+	for _, err := range s.Auth.faults() {
+		errs = append(errs, fmt.Errorf("auth.%w", err))
+	}
+	return errors.Join(errs...)
+}
+
+// faults finds an unknown method, a key that the method needs and lacks, and a
+// key of another method, which would otherwise be ignored in silence.
+func (a Auth) faults() []error {
 	name := cmp.Or(a.Method, "none")
 	kind, ok := methods[name]
 	if !ok {
-		return fmt.Errorf("method: must be one of %s", strings.Join(slices.Sorted(maps.Keys(methods)), ", "))
+		return []error{fmt.Errorf("method: must be one of %s", strings.Join(slices.Sorted(maps.Keys(methods)), ", "))}
 	}
 	needs, takes := strings.Fields(kind.needs), a.Keys()
 	var errs []error
@@ -75,7 +93,9 @@ func (a Auth) Validate() error {
 		}
 	}
 	if len(errs) == 0 && kind.validate != nil {
-		return kind.validate(a)
+		if err := kind.validate(a); err != nil {
+			return []error{err}
+		}
 	}
-	return errors.Join(errs...)
+	return errs
 }

@@ -2,10 +2,8 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 
 	"example.com/deputy/broker"
 	"example.com/deputy/internal/mcpclient"
@@ -25,13 +23,6 @@ func (s *Server) Validate() error {
 	s.Access.URL = s.Connection.URL
 	if method := s.Access.Auth.Method; s.Connection.Command != "" && method != "" && method != "none" {
 		return errors.New("auth.method: a command is sent no credential; remove auth, and give it what it needs under env")
-	}
-	seen := map[string]bool{}
-	for i, scope := range s.Access.Scopes {
-		if scope.Name == "" || strings.ContainsAny(scope.Name, " \t\"\\") || seen[scope.Name] {
-			return fmt.Errorf("scopes[%d]: needs a name of its own, with no spaces or quotes", i)
-		}
-		seen[scope.Name] = true
 	}
 	return nil
 }
