@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"io"
 	"net/http"
 	"strings"
@@ -12,11 +13,12 @@ import (
 // GrantError is what a grant's transport returns when it has no credential to
 // send. The request was not sent.
 type GrantError struct {
-	// Grant is the decision, which is Denied or Failed.
+	// Grant is the decision: Denied, Failed, or one that no broker made.
 	Grant Grant
 }
 
-func (e *GrantError) Error() string { return e.Grant.Reason }
+// Error returns the grant's reason.
+func (e *GrantError) Error() string { return cmp.Or(e.Grant.Reason, "The grant holds no credential.") }
 
 // Transport returns base, or http.DefaultTransport if that is nil, with the
 // grant's credential added to each request for the server's origin. A request
@@ -26,17 +28,16 @@ func (e *GrantError) Error() string { return e.Grant.Reason }
 // token, gets another and sends the request once more, which for a request with
 // a body needs GetBody; if that cannot be done, the 401 is returned. It answers
 // a demand for a DPoP nonce likewise. Any other response comes back untouched.
+//
+// If the grant has no credential, every request fails with a [*GrantError].
 func (g Grant) Transport(base http.RoundTripper) http.RoundTripper {
 	if base == nil {
 		base = http.DefaultTransport
 	}
-	switch {
-	case g.lease != nil:
-		return transport{g.lease, base}
-	case g.Outcome == Denied || g.Outcome == Failed:
+	if g.lease == nil {
 		return refusing{&GrantError{g}}
 	}
-	return base
+	return transport{g.lease, base}
 }
 
 type refusing struct{ err error }

@@ -120,6 +120,19 @@ func TestAnExpiredTokenIsNeverSent(t *testing.T) {
 	}
 }
 
+func TestAGrantThatNoBrokerMadeSendsNothing(t *testing.T) {
+	base := roundTripper(func(*http.Request) (*http.Response, error) { return nil, errors.New("it was sent") })
+	for _, g := range []broker.Grant{{}, {Outcome: broker.Granted}} {
+		resp, err := g.Transport(base).RoundTrip(httptest.NewRequest(http.MethodGet, serverURL, nil))
+		if err == nil {
+			resp.Body.Close()
+		}
+		if no, ok := errors.AsType[*broker.GrantError](err); !ok || no.Error() != "The grant holds no credential." {
+			t.Errorf("%q: got %v", g.Outcome, err)
+		}
+	}
+}
+
 func TestARedirectToAnotherOriginCarriesNoToken(t *testing.T) {
 	other := httptest.NewServer(http.HandlerFunc(func(rw http.ResponseWriter, r *http.Request) {
 		http.Error(rw, "saw ["+r.Header.Get("Authorization")+"]", http.StatusUnauthorized)
