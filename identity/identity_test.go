@@ -15,7 +15,7 @@ func TestTokenStaysOutOfOutput(t *testing.T) {
 	user := identity.User{Username: "bob", Token: "hunter2"}
 
 	var out bytes.Buffer
-	fmt.Fprintf(&out, "%v %+v %#v %q", user, user, user, user.Token)
+	fmt.Fprintf(&out, "%v %+v %#v %q %d", user, user, user, user.Token, user.Token)
 	slog.New(slog.NewJSONHandler(&out, nil)).Info("", "user", user, "token", user.Token)
 	if err := json.NewEncoder(&out).Encode(user); err != nil {
 		t.Fatal(err)
@@ -23,6 +23,12 @@ func TestTokenStaysOutOfOutput(t *testing.T) {
 	if strings.Contains(out.String(), "hunter2") {
 		t.Errorf("the token was printed: %s", &out)
 	}
+}
+
+func ExampleSecret() {
+	key := identity.Secret("hunter2")
+	fmt.Printf("%v %q %s\n", key, key, key.Reveal())
+	// Output: [redacted] "[redacted]" hunter2
 }
 
 func ExampleUser_ID() {
