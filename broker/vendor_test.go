@@ -79,7 +79,7 @@ func (v *vendor) sign(claims object) string {
 func (v *vendor) signIn(claims object, want identity.User) identity.User {
 	v.t.Helper()
 	cfg := v.cfg.Verifier()
-	cfg.HTTPClient = &http.Client{Transport: v.mock}
+	cfg.Transport = v.mock
 	user, err := must(verify.New(cfg)).Verify(v.t.Context(), v.sign(claims))
 	if err != nil {
 		v.t.Fatal(err)

@@ -34,8 +34,8 @@ type Config struct {
 	Introspection Introspection
 	DPoP          DPoP
 
-	// HTTPClient reaches the provider. The default uses http.DefaultTransport.
-	HTTPClient *http.Client
+	// Transport reaches the provider. The default is http.DefaultTransport.
+	Transport http.RoundTripper
 	// Logger defaults to slog.Default().
 	Logger *slog.Logger
 }

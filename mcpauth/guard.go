@@ -62,10 +62,11 @@ func newGuard(name string, config Config) (*guard, error) {
 
 	var err error
 	g.verifier, err = verify.New(verify.Config{
-		Issuer:     config.Issuer,
-		Audiences:  slices.Compact(audiences),
-		Claims:     verify.Claims(config.Claims),
-		HTTPClient: config.HTTPClient,
+		Issuer:    config.Issuer,
+		Audiences: slices.Compact(audiences),
+		Claims:    verify.Claims(config.Claims),
+		Transport: config.Transport,
+		Logger:    config.Logger,
 		Introspection: verify.Introspection{
 			Enabled:      config.Introspection != Introspection{},
 			Endpoint:     config.Introspection.Endpoint,

@@ -60,6 +60,7 @@ func TestProviderOutage(t *testing.T) {
 		t.Errorf("want Retry-After and no challenge, got %v", got.header)
 	}
 	cold.log.want(t, "openid-configuration")
+	cold.log.want(t, "cannot fetch the identity provider's keys")
 }
 
 func TestRevokedTokenFailsOnItsNextCall(t *testing.T) {

@@ -47,6 +47,7 @@ func (s *keySet) signed(signature *jose.JSONWebSignature, header jose.Header) bo
 type keyCache struct {
 	provider *provider
 	now      func() time.Time
+	logger   *slog.Logger
 	refetch  *rate.Limiter
 	flight   singleflight.Group
 
@@ -54,8 +55,8 @@ type keyCache struct {
 	failure atomic.Pointer[error] // of the last fetch; nil if that worked
 }
 
-func newKeyCache(provider *provider, now func() time.Time) *keyCache {
-	return &keyCache{provider: provider, now: now, refetch: rate.NewLimiter(rate.Every(refetchEvery), refetchBurst)}
+func newKeyCache(provider *provider, now func() time.Time, logger *slog.Logger) *keyCache {
+	return &keyCache{provider: provider, now: now, logger: logger, refetch: rate.NewLimiter(rate.Every(refetchEvery), refetchBurst)}
 }
 
 // current returns the keys at hand, if any, and renews old ones in the background.
@@ -98,7 +99,7 @@ func (c *keyCache) fetch(ctx context.Context, old *keySet) <-chan singleflight.R
 		keys, err := c.provider.keys(context.WithoutCancel(ctx))
 		if err != nil {
 			if c.failure.Swap(&err) == nil {
-				slog.WarnContext(ctx, "cannot fetch the identity provider's keys", "error", err)
+				c.logger.WarnContext(ctx, "cannot fetch the identity provider's keys", "error", err)
 			}
 			return nil, nil
 		}

@@ -20,19 +20,16 @@ type provider struct {
 	metadata atomic.Pointer[discovery.Document]
 }
 
-func newProvider(issuer string, client *http.Client) *provider {
-	p := &provider{issuer: issuer}
-	if client != nil {
-		p.client = *client
+func newProvider(issuer string, transport http.RoundTripper) *provider {
+	return &provider{issuer: issuer, client: http.Client{Transport: transport, CheckRedirect: checkRedirect}}
+}
+
+// checkRedirect follows no POST, which would carry a user's token somewhere else.
+func checkRedirect(next *http.Request, via []*http.Request) error {
+	if via[0].Method != http.MethodGet || next.URL.Scheme != via[0].URL.Scheme || len(via) > 3 {
+		return http.ErrUseLastResponse
 	}
-	p.client.CheckRedirect = func(next *http.Request, via []*http.Request) error {
-		// A redirected POST would carry a user's token somewhere else.
-		if via[0].Method != http.MethodGet || next.URL.Scheme != via[0].URL.Scheme || len(via) > 3 {
-			return http.ErrUseLastResponse
-		}
-		return nil
-	}
-	return p
+	return nil
 }
 
 // discover returns the provider's metadata. Only success is kept.

@@ -3,9 +3,11 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
@@ -48,8 +50,10 @@ type Config struct {
 	AnyAudience   bool
 	Claims        Claims
 	Introspection Introspection
-	// HTTPClient reaches the provider. The default uses http.DefaultTransport.
-	HTTPClient *http.Client
+	// Transport reaches the provider. The default is http.DefaultTransport.
+	Transport http.RoundTripper
+	// Logger defaults to slog.Default().
+	Logger *slog.Logger
 	// Now defaults to time.Now.
 	Now func() time.Time
 }
@@ -86,11 +90,11 @@ func New(config Config) (*Verifier, error) {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	provider := newProvider(config.Issuer, config.HTTPClient)
+	provider := newProvider(config.Issuer, config.Transport)
 	return &Verifier{
 		config:   config,
 		provider: provider,
-		keys:     newKeyCache(provider, config.Now),
+		keys:     newKeyCache(provider, config.Now, cmp.Or(config.Logger, slog.Default())),
 		verified: otter.Must(&otter.Options[string, signedToken]{MaximumSize: cachedTokens}),
 	}, nil
 }
