@@ -45,9 +45,9 @@ func Example() {
 	defer web.Close()
 
 	for _, user := range []mcpauthtest.User{
-		{Name: "ann", Roles: []string{"staff"}, Scopes: []string{"rooms:write"}},
-		{Name: "ann", Roles: []string{"staff"}, Scopes: []string{"rooms:read"}},
-		{Name: "ben", Roles: []string{"guest"}, Scopes: []string{"rooms:write"}},
+		{Username: "ann", Roles: []string{"staff"}, Scopes: []string{"rooms:write"}},
+		{Username: "ann", Roles: []string{"staff"}, Scopes: []string{"rooms:read"}},
+		{Username: "ben", Roles: []string{"guest"}, Scopes: []string{"rooms:write"}},
 	} {
 		fmt.Println(mcpauthtest.Call(web.URL+"/mcp", idp.Token(user), "book_room", `{"room": "north"}`).Text)
 	}
@@ -74,7 +74,7 @@ func ExampleRequire() {
 	web := httptest.NewServer(server)
 	defer web.Close()
 
-	token := idp.Token(mcpauthtest.User{Name: "ann", Scopes: []string{"greet"}})
+	token := idp.Token(mcpauthtest.User{Username: "ann", Scopes: []string{"greet"}})
 	fmt.Println(mcpauthtest.Call(web.URL+"/mcp", token, "greet", "").Text)
 	fmt.Println(mcpauthtest.Call(web.URL+"/mcp", token, "forgotten", "").Text)
 	// Output:

@@ -27,8 +27,8 @@ func TestMain(m *testing.M) {
 }
 
 var (
-	reader = mcpauthtest.User{Name: "rita", Scopes: []string{"read"}}
-	admin  = mcpauthtest.User{Name: "adam", Scopes: []string{"read", "write"}, Roles: []string{"admin"}}
+	reader = mcpauthtest.User{Username: "rita", Scopes: []string{"read"}}
+	admin  = mcpauthtest.User{Username: "adam", Scopes: []string{"read", "write"}, Roles: []string{"admin"}}
 )
 
 // fixture is a server with the tools look, for readers, and wipe, for admins.

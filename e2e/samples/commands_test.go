@@ -19,7 +19,7 @@ func TestCommandTakesItsAuthSettings(t *testing.T) {
 	process := demotest.Launch(t, cmd, "http://"+address+"/healthz")
 
 	url := "http://" + address + "/mcp"
-	token := idp.Token(mcpauthtest.User{Name: "ann", Groups: []string{"admin"}, Organizations: []string{"msi"}, Scopes: []string{"tickets:write"}})
+	token := idp.Token(mcpauthtest.User{Username: "ann", Groups: []string{"admin"}, Organizations: []string{"msi"}, Scopes: []string{"tickets:write"}})
 	mcpauthtest.Call(url, token, "resolve_ticket", `{"ticket_id": 1}`).Want(t, ok)
 	idp.Revoke(token)
 	mcpauthtest.Call(url, token, "delete_ticket", `{"ticket_id": 1}`).Want(t, mcpauthtest.InvalidToken)

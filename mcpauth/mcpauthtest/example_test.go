@@ -23,7 +23,7 @@ func Example() {
 	defer web.Close()
 
 	for _, role := range []string{"user", "admin"} {
-		token := idp.Token(mcpauthtest.User{Name: "ann", Roles: []string{role}, Organizations: []string{"msi"}, Scopes: []string{"tickets:write"}})
+		token := idp.Token(mcpauthtest.User{Username: "ann", Roles: []string{role}, Organizations: []string{"msi"}, Scopes: []string{"tickets:write"}})
 		result := mcpauthtest.Call(web.URL+"/mcp", token, "resolve_ticket", `{"ticket_id": 1}`)
 		fmt.Println(result.Outcome, result.Text)
 	}

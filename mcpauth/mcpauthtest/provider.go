@@ -82,8 +82,8 @@ func (p *Provider) Introspection() mcpauth.Introspection {
 
 // User is what a token is to say. No policy applies: it gets what is written here.
 type User struct {
-	// Name is the subject and the username. The default is "test-user".
-	Name          string
+	// Username is the subject too. The default is "test-user".
+	Username      string
 	Roles         []string
 	Groups        []string
 	Organizations []string
@@ -102,7 +102,7 @@ type User struct {
 // Token returns a signed access token for user.
 func (p *Provider) Token(user User) string {
 	token, err := p.engine.Mint(context.Background(), authserver.Mint{
-		Subject:  cmp.Or(user.Name, "test-user"),
+		Subject:  cmp.Or(user.Username, "test-user"),
 		User:     authserver.User{Roles: user.Roles, Groups: user.Groups, Organizations: user.Organizations},
 		ClientID: cmp.Or(user.Agent, agent),
 		Audience: []string{cmp.Or(user.Audience, audience)},

@@ -29,7 +29,7 @@ func start(t *testing.T) (url string) {
 
 // token has every scope, so that only the role and the organizations limit it.
 func token(name, role string, organizations ...string) string {
-	return idp.Token(mcpauthtest.User{Name: name, Roles: []string{role}, Organizations: organizations, Scopes: []string{"org:read", "org:write"}})
+	return idp.Token(mcpauthtest.User{Username: name, Roles: []string{role}, Organizations: organizations, Scopes: []string{"org:read", "org:write"}})
 }
 
 // members reads all of msi, in pages of two.

@@ -26,8 +26,8 @@ type Config struct {
 
 // Server serves the tools at /mcp.
 type Server struct {
-	http.Handler
-	store store
+	handler http.Handler
+	store   store
 }
 
 // New opens the database and returns the server. Close it when done.
@@ -40,10 +40,12 @@ func New(ctx context.Context, config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{Handler: server, store: store{db}}
+	s := &Server{handler: server, store: store{db}}
 	s.addTools(server)
 	return s, nil
 }
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
 
 // Close closes the database.
 func (s *Server) Close() error { return s.store.db.Close() }

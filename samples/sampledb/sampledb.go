@@ -1,4 +1,5 @@
-// Package sampledb opens the SQLite databases of the sample servers.
+// Package sampledb opens and queries the SQLite databases of the sample
+// servers. It is public so that a copy of a sample builds in another module.
 package sampledb
 
 import (

@@ -32,7 +32,7 @@ func start(t testing.TB, database string) (server *Server, url string) {
 
 // token has every scope, so that only the role and the organizations limit it.
 func token(name, role string, organizations ...string) string {
-	return idp.Token(mcpauthtest.User{Name: name, Roles: []string{role}, Organizations: organizations, Scopes: []string{"tickets:read", "tickets:write"}})
+	return idp.Token(mcpauthtest.User{Username: name, Roles: []string{role}, Organizations: organizations, Scopes: []string{"tickets:read", "tickets:write"}})
 }
 
 func get(t *testing.T, url, token string, id int64) ticket {

@@ -45,8 +45,8 @@ func Demo(provider, publicURL string) func(name string) mcpauth.Config {
 
 // Server serves each of the four at /{name}/mcp.
 type Server struct {
-	http.Handler
-	db *sql.DB
+	handler http.Handler
+	db      *sql.DB
 }
 
 // New opens the database and returns the servers. Close it when done.
@@ -56,7 +56,7 @@ func New(ctx context.Context, config Config) (*Server, error) {
 	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("/healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	s := &Server{Handler: mux}
+	s := &Server{handler: mux}
 
 	for name, addTools := range map[string]func(*mcpauth.Server){
 		"inventory": s.addInventoryTools,
@@ -81,6 +81,8 @@ func New(ctx context.Context, config Config) (*Server, error) {
 	}
 	return s, nil
 }
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
 
 // Close closes the database.
 func (s *Server) Close() error { return s.db.Close() }

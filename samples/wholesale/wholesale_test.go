@@ -31,7 +31,7 @@ func start(t *testing.T) func(server, tool, arguments string) mcpauthtest.Result
 	}
 	t.Cleanup(func() { servers.Close() })
 	origin := mcpauthtest.Serve(t, servers)
-	token := idp.Token(mcpauthtest.User{Name: "mike", Scopes: strings.Fields(
+	token := idp.Token(mcpauthtest.User{Username: "mike", Scopes: strings.Fields(
 		"inventory:read inventory:write customer:read pricing:read pricing:margin sales:read sales:write")})
 	return func(server, tool, arguments string) mcpauthtest.Result {
 		return mcpauthtest.Call(origin+"/"+server+"/mcp", token, tool, arguments)
