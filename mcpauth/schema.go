@@ -5,36 +5,28 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
 )
 
-// schemaFor returns the JSON Schema of the struct T, and a JSON object of its
+// inputSchema returns the JSON Schema of the struct T, and a JSON object of its
 // fields' defaults.
-func schemaFor[T any]() (schema, defaults json.RawMessage, err error) {
-	t := reflect.TypeFor[T]()
-	if t.Kind() != reflect.Struct {
-		return nil, nil, fmt.Errorf("%s is not a struct", t)
-	}
-	root, err := jsonschema.ForType(t, nil)
+func inputSchema[T any]() (schema, defaults json.RawMessage, err error) {
+	root, err := schemaOf(reflect.TypeFor[T]())
 	if err != nil {
-		return nil, nil, err
-	}
-	if root.Properties == nil {
-		root.Properties = map[string]*jsonschema.Schema{} // Some model providers insist on the key.
-	}
-	if err := applyTags(root, t); err != nil {
-		return nil, nil, err
-	}
-	// mcp-go skips validation if a schema is faulty, so find that out now.
-	if _, err := root.Resolve(&jsonschema.ResolveOptions{ValidateDefaults: true}); err != nil {
 		return nil, nil, err
 	}
 	values := map[string]json.RawMessage{}
 	for name, property := range root.Properties {
+		// The model would be told of a default that the tool never gets.
+		if hasNestedDefault(property) {
+			return nil, nil, fmt.Errorf("argument %s: default is for arguments, not for the fields inside one", name)
+		}
 		if property.Default != nil {
 			values[name] = property.Default
 		}
@@ -42,6 +34,40 @@ func schemaFor[T any]() (schema, defaults json.RawMessage, err error) {
 	schema, schemaErr := json.Marshal(root)
 	defaults, defaultsErr := json.Marshal(values)
 	return schema, defaults, errors.Join(schemaErr, defaultsErr)
+}
+
+func outputSchema[T any]() (json.RawMessage, error) {
+	root, err := schemaOf(reflect.TypeFor[T]())
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(root)
+}
+
+func schemaOf(t reflect.Type) (*jsonschema.Schema, error) {
+	if t.Kind() != reflect.Struct {
+		return nil, fmt.Errorf("%s is not a struct", t)
+	}
+	root, err := jsonschema.ForType(t, nil)
+	if err != nil {
+		return nil, err
+	}
+	if root.Properties == nil {
+		root.Properties = map[string]*jsonschema.Schema{} // Some model providers insist on the key.
+	}
+	if err := applyTags(root, t); err != nil {
+		return nil, err
+	}
+	// mcp-go skips validation if a schema is faulty, so find that out now.
+	_, err = root.Resolve(&jsonschema.ResolveOptions{ValidateDefaults: true})
+	return root, err
+}
+
+func hasNestedDefault(schema *jsonschema.Schema) bool {
+	inner := append(slices.Collect(maps.Values(schema.Properties)), schema.Items, schema.AdditionalProperties)
+	return slices.ContainsFunc(inner, func(s *jsonschema.Schema) bool {
+		return s != nil && (s.Default != nil || hasNestedDefault(s))
+	})
 }
 
 // applyTags adds to schema what the tags in t, at any depth, say.

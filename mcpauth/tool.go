@@ -6,6 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/mark3labs/mcp-go/mcp"
 
@@ -52,15 +55,15 @@ type Tool struct {
 //	description:"…"  what the field means, for the model
 //	enum:"a,b"       the values that a string may have
 //	min:"1" max:"9"  the bounds of a number, or of a string's or a list's length
-//	default:"20"     the value of an argument that is left out
+//	default:"20"     the value of an optional argument that is left out; not for nested fields
 //
 // The caller sees an error from run only if [Errorf] made it. Any other is
 // logged, and reported as a failure with no detail.
 //
 // AddTool panics on a mistake in the declaration, as [net/http.Handle] does.
 func AddTool[In, Out any](s *Server, tool Tool, run func(ctx context.Context, user identity.User, in In) (Out, error)) {
-	input, defaults, inputErr := schemaFor[In]()
-	output, _, outputErr := schemaFor[Out]()
+	input, defaults, inputErr := inputSchema[In]()
+	output, outputErr := outputSchema[Out]()
 	if err := errors.Join(s.checkNew(tool), inputErr, outputErr); err != nil {
 		panic(fmt.Sprintf("mcpauth: tool %q: %v", tool.Name, err))
 	}
@@ -86,6 +89,10 @@ func (s *Server) checkNew(tool Tool) error {
 		return errors.New("it was added twice")
 	case len(tool.Scopes)+len(tool.Roles) == 0:
 		return errors.New("it must declare Scopes or Roles")
+	case slices.ContainsFunc(tool.Scopes, func(scope string) bool { return scope == "" || strings.ContainsFunc(scope, unicode.IsSpace) }):
+		return errors.New("each of its Scopes must be one word, or no token could have it")
+	case tool.Effect < Destructive || tool.Effect > ReadOnly:
+		return errors.New("its Effect must be Destructive, Write or ReadOnly")
 	}
 	return nil
 }

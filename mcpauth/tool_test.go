@@ -98,10 +98,16 @@ func TestFaultyDeclarationsPanic(t *testing.T) {
 	type badDefault struct {
 		S string `enum:"a,b" default:"c"`
 	}
+	type nestedDefault struct {
+		Orders []everything `json:"orders"`
+	}
 	for cause, add := range map[string]func(){
 		"Scopes or Roles": func() { mcpauth.AddTool(s, mcpauth.Tool{Name: "open"}, nothing) },
 		"needs a name":    func() { mcpauth.AddTool(s, mcpauth.Tool{Roles: []string{"admin"}}, nothing) },
 		"added twice":     func() { mcpauth.AddTool(s, mcpauth.Tool{Name: "wipe", Scopes: good.Scopes}, nothing) },
+		"one word":        func() { mcpauth.AddTool(s, mcpauth.Tool{Name: "new", Scopes: []string{"read write"}}, nothing) },
+		"its Effect":      func() { mcpauth.AddTool(s, mcpauth.Tool{Name: "new", Scopes: good.Scopes, Effect: 3}, nothing) },
+		"argument orders": func() { mcpauth.AddTool(s, good, echo[nestedDefault]) },
 		"not a struct":    func() { mcpauth.AddTool(s, good, echo[string]) },
 		"not a number":    func() { mcpauth.AddTool(s, good, echo[badBound]) },
 		"for strings":     func() { mcpauth.AddTool(s, good, echo[badEnum]) },
