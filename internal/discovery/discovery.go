@@ -35,9 +35,25 @@ type Document struct {
 	SendsIssuer           bool     `json:"authorization_response_iss_parameter_supported"`
 }
 
+// downgrade returns an endpoint that lacks the TLS that its issuer has, if any.
+// Tokens sent there could be read, and keys fetched there could be swapped.
+func (d Document) downgrade() string {
+	secure := func(address string) bool { return strings.HasPrefix(strings.ToLower(address), "https://") }
+	for _, endpoint := range []string{
+		d.AuthorizationEndpoint, d.TokenEndpoint, d.IntrospectionEndpoint, d.RevocationEndpoint,
+		d.UserinfoEndpoint, d.DeviceEndpoint, d.JWKSURI,
+	} {
+		if endpoint != "" && secure(d.Issuer) && !secure(endpoint) {
+			return endpoint
+		}
+	}
+	return ""
+}
+
 // Fetch returns issuer's document, from where OpenID Connect Discovery (section
 // 4) or else RFC 8414 (section 3.1) puts it. The document must name that same
-// issuer (RFC 8414, section 3.3), give or take a trailing slash.
+// issuer (RFC 8414, section 3.3), give or take a trailing slash, and an https
+// issuer only https endpoints.
 func Fetch(ctx context.Context, client *http.Client, issuer string) (Document, error) {
 	issuer = strings.TrimSuffix(issuer, "/")
 	u, err := url.Parse(issuer)
@@ -64,6 +80,8 @@ func fetchAt(ctx context.Context, client *http.Client, issuer, address string) (
 		return Document{}, err
 	case strings.TrimSuffix(document.Issuer, "/") != issuer:
 		return Document{}, fmt.Errorf("the provider at %s calls itself %q, which is another issuer", issuer, document.Issuer)
+	case document.downgrade() != "":
+		return Document{}, fmt.Errorf("%s names the endpoint %q, which is not https", issuer, document.downgrade())
 	}
 	return document, nil
 }

@@ -3,7 +3,6 @@ package oauthclient
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"example.com/deputy/internal/discovery"
 )
@@ -20,8 +19,6 @@ func (c *Client) Metadata(ctx context.Context) (discovery.Document, error) {
 		return found, err
 	case found.TokenEndpoint == "":
 		return found, fmt.Errorf("the metadata of %s has no token_endpoint", found.Issuer)
-	case strings.HasPrefix(found.Issuer, "https://") && !strings.HasPrefix(found.TokenEndpoint, "https://"):
-		return found, fmt.Errorf("%s names a token_endpoint that is not https", found.Issuer)
 	}
 	c.metadata.Store(&found)
 	return found, nil
