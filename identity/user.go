@@ -15,11 +15,14 @@ type User struct {
 	Issuer  string
 	Subject string
 
-	// Username is the name to show. It falls back to Subject.
+	// Username is the account's name, to show and to log. It falls back to Subject.
 	Username string
-	Name     string
-	Email    string
+	// Name is the full name, which users often choose for themselves.
+	Name string
+	// Email is empty if the provider says that it has not verified the address.
+	Email string
 
+	// Roles, Groups and Organizations are as the provider names them.
 	Roles         []string
 	Groups        []string
 	Organizations []string

@@ -24,6 +24,7 @@ type Claims struct {
 // User maps the claims of a token that has already been verified, an ID token's
 // included. It leaves Token and IDToken empty.
 func (c Claims) User(claims map[string]any) identity.User {
+	claims = withoutUnverifiedEmail(claims)
 	user := identity.User{
 		Issuer:        text(claims["iss"]),
 		Subject:       subject(claims),
@@ -46,6 +47,16 @@ func (c Claims) User(claims map[string]any) identity.User {
 		user.Agent = cmp.Or(user.Actors[0], user.ClientID)
 	}
 	return user
+}
+
+// withoutUnverifiedEmail drops an address that the provider says it has not
+// checked. Anyone could have typed it, and allowed_users matches on it.
+func withoutUnverifiedEmail(claims map[string]any) map[string]any {
+	if verified := claims["email_verified"]; verified == false || verified == "false" {
+		claims = maps.Clone(claims)
+		delete(claims, "email")
+	}
+	return claims
 }
 
 // subject returns the id that stays with a user in all of a provider's tokens.

@@ -47,6 +47,16 @@ func TestClaimMapping(t *testing.T) {
 			identity.User{Subject: "auth0|1", Username: "ann@example.com", Email: "ann@example.com", Scopes: list{"a", "b"}},
 		},
 		{
+			"an email that is not verified", Claims{Username: "email"},
+			`{"sub":"u","email":"ann@example.com","email_verified":false}`,
+			identity.User{Subject: "u", Username: "u"},
+		},
+		{
+			"the same as text", Claims{},
+			`{"sub":"u","email":"ann@example.com","email_verified":"false"}`,
+			identity.User{Subject: "u", Username: "u"},
+		},
+		{
 			"odd shapes give nothing", Claims{Organizations: "a.b.c"},
 			`{"sub":"u","roles":{"admin":false},"groups":[1,null,["x"]],"a":{"b":7},"act":"x","scope":5}`,
 			identity.User{Subject: "u", Username: "u"},
