@@ -47,6 +47,8 @@ func TestLoad(t *testing.T) {
 		{"public_url: https://Chat.Example.com:443/", func(c Config) any { return c.Identity.Audience }, "https://chat.example.com/api"},
 		{"identity: {issuer: 'https://a.example/t/.well-known/openid-configuration'}", func(c Config) any { return c.Identity.Issuer }, "https://a.example/t"},
 		{"identity: {introspection: {enabled: true}}", func(c Config) any { return c.Verifier().Introspection.ClientSecret.Reveal() }, "test_secret"},
+		{"identity: {introspection: {enabled: true, client_id: test_client}}", func(c Config) any { return c.Verifier().Introspection.ClientSecret.Reveal() }, "test_secret"},
+		{"identity: {introspection: {required_scopes: [chat]}}", func(c Config) any { return strings.Contains(strings.Join(c.Notices(), ""), "nothing checks these") }, true},
 		{"servers: {files: null}", func(c Config) any { return c.ServerNames() }, []string{"ticketing"}},
 		{"servers: {ticketing: null}", func(c Config) any { return c.Notices() }, []string{`agents.editor.servers: there is no server named "ticketing", so that entry opens nothing.`}},
 		{"servers: {files: {url: 'http://h/mcp'}}", func(c Config) any { return c.Connections()["files"].Command }, ""},
@@ -68,11 +70,15 @@ func TestLoad(t *testing.T) {
 func TestContradictions(t *testing.T) {
 	const audience = "over.yaml:1: identity.audience: must not be one of the gateway's"
 	for over, want := range map[string]string{
-		"identity: {audience: 'http://127.0.0.1:8000/'}":               audience,
-		"identity: {audience: 'http://127.0.0.1:8000/mcp'}":            audience,
-		"identity: {audience: 'http://127.0.0.1:8000/mcp/files'}":      audience,
-		"{identity: {audience: api}, gateway: {audiences: [api]}}":     audience,
-		"identity: {audience: 'http://127.0.0.1:9000'}":                "servers.ticketing.auth: must not ask for identity.audience",
+		"identity: {audience: 'http://127.0.0.1:8000/'}":                                                          audience,
+		"identity: {audience: 'http://127.0.0.1:8000/mcp'}":                                                       audience,
+		"identity: {audience: 'http://127.0.0.1:8000/mcp/files'}":                                                 audience,
+		"{identity: {audience: api}, gateway: {audiences: [api]}}":                                                audience,
+		"identity: {audience: 'http://127.0.0.1:9000'}":                                                           "servers.ticketing.auth: must not ask for identity.audience",
+		"{identity: {audience: 'http://h'}, servers: {a: {url: 'http://h/mcp', auth: {method: token_exchange}}}}": "servers.a.auth: must not ask for identity.audience",
+
+		"identity: {client_secret: null, introspection: {enabled: true}}": "identity.introspection.client_secret: must be set",
+
 		"identity: {allowed_clients: ['*']}":                           "identity.allowed_clients: must name each client",
 		"identity: {issuer: null}":                                     "identity.issuer: must be set",
 		"identity: {issuer: login.example.com}":                        "identity.issuer: must be an http",

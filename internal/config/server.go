@@ -7,6 +7,7 @@ import (
 
 	"example.com/deputy/broker"
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/weburl"
 	"example.com/deputy/orchestrator"
 )
 
@@ -25,6 +26,15 @@ func (s *Server) Validate() error {
 		return errors.New("auth.method: a command is sent no credential; remove auth, and give it what it needs under env")
 	}
 	return nil
+}
+
+// audiences returns the names that the server's tokens may be asked for by.
+func (s Server) audiences() []string {
+	auth, address := s.Access.Auth, weburl.Parse(s.Connection.URL)
+	if auth.Audience+auth.Resource == "" && address != nil && slices.Contains(auth.Keys(), "audience") {
+		return []string{address.Scheme + "://" + address.Host} // The broker's default.
+	}
+	return []string{auth.Audience, auth.Resource}
 }
 
 // Displaces lets a later file turn a server from a URL into a command or back,

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/gateway"
+	"example.com/deputy/internal/secret"
 	"example.com/deputy/internal/serve"
 	"example.com/deputy/internal/sqldb"
 	"example.com/deputy/internal/weburl"
@@ -20,7 +21,6 @@ import (
 const (
 	// demoSecret is published with the demo.
 	demoSecret    = "test_secret"
-	minSecretKey  = 16
 	maxServerName = 64
 )
 
@@ -48,6 +48,9 @@ func (c Config) Notices() []string {
 	notices := gateway.UnknownServers(c.Agents, c.ServerNames())
 	if notice := c.Model.Notice(); notice != "" {
 		notices = append(notices, notice)
+	}
+	if asking := c.Identity.Introspection; !asking.Enabled && len(asking.RequiredScopes) > 0 {
+		notices = append(notices, "identity.introspection.required_scopes: nothing checks these while enabled is false; identity.required_scopes needs no introspection.")
 	}
 	return notices
 }
@@ -89,10 +92,8 @@ func (c *Config) checkStorage() error {
 		return errors.New("redis: must be a redis:// or rediss:// URL")
 	case postgres && c.SecretKey == "":
 		return errors.New("secret_key: must be set with PostgreSQL, to the same value on every replica; make one with `openssl rand -hex 32` and put it in DEPUTY_SECRET_KEY")
-	case c.SecretKey != "" && len(c.SecretKey) < minSecretKey:
-		return fmt.Errorf("secret_key: must have at least %d characters; make one with `openssl rand -hex 32`", minSecretKey)
 	}
-	return nil
+	return secret.Validate(c.SecretKey)
 }
 
 func (c *Config) checkExposure() error {
@@ -127,7 +128,7 @@ func (c *Config) checkAudience() error {
 		return errors.New("identity.audience: must not be one of the gateway's audiences, which are public_url, its /mcp paths and gateway.audiences")
 	}
 	for _, name := range c.ServerNames() {
-		if auth := c.Servers[name].Access.Auth; isAPI(auth.Audience) || isAPI(auth.Resource) {
+		if slices.ContainsFunc(c.Servers[name].audiences(), isAPI) {
 			return fmt.Errorf("servers.%s.auth: must not ask for identity.audience, or the server would be sent tokens that open the chat API", name)
 		}
 	}
@@ -139,7 +140,7 @@ func (i *Identity) Validate() error {
 	if i.AllowedClients == nil {
 		i.AllowedClients = []string{i.ClientID}
 	}
-	if i.Introspection.Enabled && i.Introspection.ClientID == "" {
+	if i.Introspection.Enabled && cmp.Or(i.Introspection.ClientID, i.ClientID) == i.ClientID {
 		i.Introspection.ClientID = i.ClientID
 		i.Introspection.ClientSecret = cmp.Or(i.Introspection.ClientSecret, i.ClientSecret)
 	}
@@ -149,6 +150,8 @@ func (i *Identity) Validate() error {
 	switch {
 	case weburl.ParseBase(i.Issuer) == nil:
 		return errors.New("issuer: must be an http:// or https:// address, such as https://login.example.com")
+	case i.Introspection.Enabled && i.Introspection.ClientSecret == "":
+		return errors.New("introspection.client_secret: must be set, since the provider is asked with a secret and never with private_key_file")
 	case slices.Contains(i.AllowedClients, "*"):
 		return errors.New("allowed_clients: must name each client, since an outside agent that could use the chat API could approve its own writes")
 	}

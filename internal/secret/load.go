@@ -18,11 +18,20 @@ const minLength = 16
 // File returns where the key of a SQLite database is kept when none is set.
 func File(database string) string { return database + ".key" }
 
+// Validate refuses a key that is set and too short. Space around it, which
+// [Read] drops, does not count.
+func Validate(configured identity.Secret) error {
+	if configured != "" && len(strings.TrimSpace(configured.Reveal())) < minLength {
+		return fmt.Errorf("secret_key: must have at least %d characters; make one with `openssl rand -hex 32`", minLength)
+	}
+	return nil
+}
+
 // Load returns a service's key: configured if that is set, and otherwise the
 // one in [File], which is made on first use. PostgreSQL has no such file.
 func Load(configured identity.Secret, database string, previous ...identity.Secret) (*Key, error) {
-	if configured != "" && len(configured) < minLength {
-		return nil, fmt.Errorf("secret_key must have at least %d characters; make one with `openssl rand -hex 32`", minLength)
+	if err := Validate(configured); err != nil {
+		return nil, err
 	}
 	key, err := Read(configured, database, previous...)
 	if !errors.Is(err, fs.ErrNotExist) {

@@ -77,6 +77,7 @@ func TestLoadRefuses(t *testing.T) {
 	}
 	for _, c := range []struct{ key, database, want string }{
 		{"short", emptied, "at least 16"},
+		{"short" + strings.Repeat(" ", 16), emptied, "at least 16"},
 		{"", emptied, "restore it"},
 		{"", "postgres://db.example/deputy", "required with PostgreSQL"},
 	} {
