@@ -82,6 +82,8 @@ func TestRun(t *testing.T) {
 		{"identity: {client_secret: hunter2}", "", "provider", `refuses the client test_client.*identity.client_secret`},
 		{"identity: {issuer: '" + down.URL + "'}", "", "provider", `Check identity.issuer`},
 		{"identity: {private_key_file: missing.pem}", "", "config, provider, server ticketing", `missing.pem.*relative to the working folder`},
+		{"identity: {introspection: {enabled: true}}", "bob", "", `ok provider \S+ is up, and introspects tokens`},
+		{"identity: {introspection: {enabled: true, client_secret: hunter2}}", "", "provider", `status 401.*Check identity.introspection`},
 		{"database: .", "", "storage", `Check database`},
 		{"model: {api_key: hunter2-old}", "", "model", `model.api_key`},
 		{"model: {name: gone}", "", "model", `Check model.name`},

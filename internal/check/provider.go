@@ -2,16 +2,15 @@ package check
 
 import (
 	"context"
-	"encoding/json"
+	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"slices"
 
-	"example.com/deputy/internal/discovery"
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/verify"
 )
 
 func (s *survey) provider(ctx context.Context) []finding {
@@ -26,29 +25,27 @@ func (s *survey) provider(ctx context.Context) []finding {
 	if err != nil {
 		return []finding{fail(err, "Check identity.issuer, and that the provider is running.")}
 	}
-	keys := ok("%s is up", metadata.Issuer)
-	if !id.Introspection.Enabled {
-		keys = signingKeys(ctx, metadata)
-	}
-	return []finding{keys, s.credentials(ctx, client)}
+	return []finding{s.verification(ctx, metadata.Issuer), s.credentials(ctx, client)}
 }
 
-func signingKeys(ctx context.Context, metadata discovery.Document) finding {
-	const mend = "Tokens are verified with the keys at the provider's jwks_uri. If it has none, turn on identity.introspection."
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, metadata.JWKSURI, nil)
+// verification tries the way in which the chat API will verify tokens.
+func (s *survey) verification(ctx context.Context, issuer string) finding {
+	verifier, err := verify.New(s.cfg.Verifier())
 	if err != nil {
-		return fail(err, mend)
+		return fail(err, "")
 	}
-	resp, err := http.DefaultClient.Do(req)
+	if s.cfg.Identity.Introspection.Enabled {
+		// A provider that answers at all calls a made-up token inactive.
+		if _, err := verifier.Verify(ctx, rand.Text()); errors.Is(err, verify.ErrUnavailable) {
+			return fail(err, "Check identity.introspection: its endpoint, client_id and client_secret.")
+		}
+		return ok("%s is up, and introspects tokens", issuer)
+	}
+	keys, err := verifier.CountKeys(ctx)
 	if err != nil {
-		return fail(err, mend)
+		return fail(err, "Tokens are verified with the keys at the provider's jwks_uri. If it has none, turn on identity.introspection.")
 	}
-	defer resp.Body.Close()
-	var set struct{ Keys []json.RawMessage }
-	if json.NewDecoder(io.LimitReader(resp.Body, 1<<20)).Decode(&set) != nil || len(set.Keys) == 0 {
-		return fail(fmt.Sprintf("%s answered HTTP %d with no keys", metadata.JWKSURI, resp.StatusCode), mend)
-	}
-	return ok("%s is up, with %s", metadata.Issuer, count(len(set.Keys), "signing key"))
+	return ok("%s is up, with %s", issuer, count(keys, "signing key"))
 }
 
 // credentials asks for the agent's own token. The client need not have that

@@ -127,6 +127,13 @@ func (v *Verifier) Inspect(ctx context.Context, token string) (Token, error) {
 	}
 }
 
+// CountKeys fetches the provider's signing keys, and returns how many of them
+// the verifier can use.
+func (v *Verifier) CountKeys(ctx context.Context) (int, error) {
+	keys, err := v.provider.keys(ctx)
+	return len(keys), err
+}
+
 // HasAudience reports whether the user's token is addressed to any of
 // audiences. A trailing slash makes no difference.
 func HasAudience(user identity.User, audiences ...string) bool {
