@@ -31,6 +31,7 @@ type Config struct {
 	// by private_key_jwt (RFC 7523) in place of ClientSecret.
 	PrivateKeyFile string
 
+	// Servers are by name. Do not change their slices after [New].
 	Servers map[string]Server
 
 	// Transport reaches authorization servers. The default is http.DefaultTransport.

@@ -11,7 +11,8 @@ type Scope struct {
 
 // Request asks for a credential with which User may reach Server.
 type Request struct {
-	User   identity.User
+	User identity.User
+	// Server is a key of [Config.Servers].
 	Server string
 	// Scopes are the scopes wanted. The first is the one to settle for. None
 	// means the first of [Server.Scopes], or else the provider's default.
@@ -35,6 +36,7 @@ const (
 
 // Hop is one leg of an exchange, with the claims of the token that it gave.
 type Hop struct {
+	// Name is "id_jag" for the grant, and "access_token" for what it was redeemed for.
 	Name   string         `json:"name"`
 	Claims map[string]any `json:"claims"`
 }
@@ -43,6 +45,8 @@ type Hop struct {
 // reachable only through [Grant.Transport], so a Grant is safe to show. Its
 // slices and maps are shared with the cache: do not change them.
 type Grant struct {
+	// User and Server are those of the request, and Method is the server's
+	// auth method.
 	User    identity.User
 	Server  string
 	Method  string

@@ -29,7 +29,8 @@ type Server struct {
 	WriteRoles []string `yaml:"write_roles" default:"admin" help:"The roles or groups that may write, where no provider judges the user. * is everyone."`
 }
 
-// Auth chooses a server's auth method. Each method takes only some of the keys.
+// Auth chooses a server's auth method. Each method takes only some of the
+// fields, as their help tags say, and setting any other is an error.
 type Auth struct {
 	Method string `yaml:"method" help:"token_exchange, id_jag, on_behalf_of, client_credentials, api_key, basic, headers or none (the default)."`
 

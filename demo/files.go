@@ -1,4 +1,5 @@
-// Package demo holds the scenarios' settings, a folder for each.
+// Package demo holds the settings of the scenarios that `deputy demo` runs, a
+// folder for each. Their secrets are published: they are for development only.
 package demo
 
 import "embed"

@@ -30,6 +30,8 @@ type Config struct {
 	// RequiredScopes must all be in a token for any request, listing included.
 	RequiredScopes []string
 
+	// The zero values read the usual claims, check tokens by their signature,
+	// and take both bearer and DPoP tokens.
 	Claims        Claims
 	Introspection Introspection
 	DPoP          DPoP

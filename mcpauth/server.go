@@ -34,7 +34,8 @@ type Server struct {
 	transport http.Handler
 }
 
-// NewServer returns a server with no tools. options go to mcp-go.
+// NewServer returns a server with no tools. name is shown to clients and in the
+// log. options go to mcp-go, as [server.WithInstructions] does.
 func NewServer(name string, config Config, options ...server.ServerOption) (*Server, error) {
 	g, err := newGuard(name, config)
 	if err != nil {
@@ -65,6 +66,7 @@ func NewServer(name string, config Config, options ...server.ServerOption) (*Ser
 // prompts are open to every valid caller, whom their handlers get from [User].
 func (s *Server) MCP() *server.MCPServer { return s.mcp }
 
+// ServeHTTP answers at [Config.Path], the metadata's paths and /healthz.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.guard.ServeHTTP(w, r) }
 
 // serveMessage goes by the body, which is what runs: on older protocol revisions
