@@ -1,12 +1,14 @@
 package api
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"io"
 	"log/slog"
 	"net/http"
 	"strconv"
+	"sync"
 	"time"
 
 	"example.com/deputy/internal/turnlog"
@@ -21,7 +23,7 @@ const (
 )
 
 type eventSource interface {
-	Next(ctx context.Context, idle <-chan time.Time) ([]turnlog.Entry, error)
+	Next(ctx context.Context, idle <-chan time.Time) (turnlog.Log, error)
 }
 
 // sendEvents streams entries as server-sent events, until their end or the
@@ -49,7 +51,7 @@ func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 			return
 		}
 		if len(entries) > 0 {
-			if writeEntries(w, entries) != nil || entries[len(entries)-1].Type == "done" {
+			if writeEntries(w, entries) != nil || entries.Ended() {
 				return
 			}
 		} else if idle != alreadyIdle {
@@ -68,17 +70,24 @@ func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
 	}
 }
 
-func writeEntries(w io.Writer, entries []turnlog.Entry) error {
-	event := make([]byte, 0, 128)
-	for _, entry := range entries {
-		event = strconv.AppendInt(append(event[:0], "id: "...), entry.ID, 10)
+// writeEntries gathers events into few writes, each of which passes through
+// every wrapper of w.
+func writeEntries(w io.Writer, entries turnlog.Log) error {
+	out := batches.Get().(*bufio.Writer)
+	defer func() { out.Reset(nil); batches.Put(out) }()
+	out.Reset(w)
+	for entry := range entries.Entries() {
+		event := strconv.AppendInt(append(out.AvailableBuffer(), "id: "...), entry.ID, 10)
 		event = append(append(append(event, "\ndata: "...), entry.JSON...), "\n\n"...)
-		if _, err := w.Write(event); err != nil {
+		if _, err := out.Write(event); err != nil {
 			return err
 		}
 	}
-	return nil
+	return out.Flush()
 }
+
+// batches lends writeEntries its buffer, which an idle stream need not hold.
+var batches = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
 
 var alreadyIdle = func() <-chan time.Time {
 	closed := make(chan time.Time)

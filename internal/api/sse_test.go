@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/turnlog"
+	"example.com/deputy/orchestrator"
 )
 
 // slowTool is a turn with one event, which comes after a wait.
@@ -20,7 +21,7 @@ type slowTool struct {
 	ended  bool
 }
 
-func (s *slowTool) Next(_ context.Context, idle <-chan time.Time) ([]turnlog.Entry, error) {
+func (s *slowTool) Next(_ context.Context, idle <-chan time.Time) (turnlog.Log, error) {
 	if s.ended {
 		return nil, io.EOF
 	}
@@ -29,7 +30,7 @@ func (s *slowTool) Next(_ context.Context, idle <-chan time.Time) ([]turnlog.Ent
 		return nil, nil
 	case <-s.result:
 		s.ended = true
-		return []turnlog.Entry{{ID: 7, Type: "done", JSON: []byte(`{"type":"done"}`)}}, nil
+		return turnlog.Packed(`{"id":7,"type":"done","event":{"type":"done"}}`).Unpack()
 	}
 }
 
@@ -51,14 +52,14 @@ type speaker struct {
 	times []time.Duration
 }
 
-func (s *speaker) Next(_ context.Context, idle <-chan time.Time) (entries []turnlog.Entry, _ error) {
+func (s *speaker) Next(_ context.Context, idle <-chan time.Time) (entries turnlog.Log, _ error) {
 	if len(s.times) > 0 && idle != alreadyIdle {
 		time.Sleep(s.times[0] - time.Since(s.began))
 	} else if idle != alreadyIdle {
 		return nil, io.EOF
 	}
 	for ; len(s.times) > 0 && s.times[0] <= time.Since(s.began); s.times = s.times[1:] {
-		entries = append(entries, turnlog.Entry{Type: "text", JSON: []byte("word")})
+		entries.Add(int64(s.times[0]), 0, orchestrator.Text{Content: "word"})
 	}
 	return entries, nil
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -43,27 +42,20 @@ func (a *API) getTurn(c *gin.Context, user identity.User) error {
 
 func viewOf(turn store.Turn) (turnView, error) {
 	view := turnView{ID: turn.ID, ConversationID: turn.ConversationID, Status: turn.Status, CreatedAt: turn.CreatedAt, LastEventID: turn.LastEventID}
-	entries, err := turn.Log.Joined()
+	log, err := turn.Log.Unpack()
 	if err != nil {
 		return view, err
 	}
-	var answer strings.Builder
-	for _, entry := range entries {
+	view.Answer = log.Answer()
+	for _, entry := range log.Joined() {
 		view.Events = append(view.Events, entry.JSON)
-		if entry.Type != "start" && entry.Type != "text" {
-			continue
-		}
-		event, err := entry.Event()
-		if err != nil {
-			return view, err
-		}
-		switch e := event.(type) {
-		case orchestrator.Start:
-			view.Messages = e.Messages
-		case orchestrator.Text:
-			answer.WriteString(e.Content)
+		if entry.Type == (orchestrator.Start{}).Type() {
+			event, err := entry.Event()
+			if err != nil {
+				return view, err
+			}
+			view.Messages = event.(orchestrator.Start).Messages
 		}
 	}
-	view.Answer = answer.String()
 	return view, nil
 }

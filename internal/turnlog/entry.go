@@ -4,10 +4,13 @@
 package turnlog
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"example.com/deputy/orchestrator"
 )
@@ -27,13 +30,6 @@ var decoders = map[string]func([]byte) (orchestrator.Event, error){
 	"done":        decode[orchestrator.Done],
 }
 
-// A piece of text or of reasoning is one of these, the escaped text, and pieceEnd.
-const (
-	textStart      = `{"type":"text","content":"`
-	reasoningStart = `{"type":"reasoning","text":"`
-	pieceEnd       = `"}`
-)
-
 // Entry is an event as clients get it.
 type Entry struct {
 	// ID rises within a turn, from 1.
@@ -43,24 +39,18 @@ type Entry struct {
 	JSON json.RawMessage
 }
 
-// NewEntry encodes an event that happened at the given time into its turn.
-func NewEntry(id int64, at time.Duration, event orchestrator.Event) Entry {
-	entry := Entry{ID: id, Type: event.Type()}
-	switch e := event.(type) {
-	case orchestrator.Text:
-		entry.JSON = piece(textStart, escape(e.Content))
-	case orchestrator.Reasoning:
-		entry.JSON = piece(reasoningStart, escape(e.Text))
-	default:
-		fields, err := json.Marshal(event)
-		if err != nil {
-			// Only raw JSON from a model or a server can be at fault.
-			return NewEntry(id, at, orchestrator.Notice{Message: fmt.Sprintf("A %s event was not valid JSON.", entry.Type)})
-		}
-		head := `{"type":"` + entry.Type + `","at":` + strconv.FormatInt(at.Milliseconds(), 10) + ","
-		entry.JSON = append([]byte(head), validUTF8(fields[1:])...)
+// encode returns the type and the JSON of an event that is not a piece.
+func encode(at time.Duration, event orchestrator.Event) (string, []byte) {
+	fields, err := json.Marshal(event)
+	if err != nil {
+		// Only raw JSON from a model or a server can be at fault.
+		return encode(at, orchestrator.Notice{Message: fmt.Sprintf("A %s event was not valid JSON.", event.Type())})
 	}
-	return entry
+	if !utf8.Valid(fields) { // encoding/json copies raw JSON unchecked, and PostgreSQL would refuse it.
+		fields = bytes.ToValidUTF8(fields, []byte(string(utf8.RuneError)))
+	}
+	head := `{"type":"` + event.Type() + `","at":` + strconv.FormatInt(at.Milliseconds(), 10) + ","
+	return event.Type(), slices.Concat([]byte(head), fields[1:])
 }
 
 // Event decodes the entry.
@@ -72,8 +62,7 @@ func (e Entry) Event() (orchestrator.Event, error) {
 	return decoder(e.JSON)
 }
 
-// Events decodes entries.
-func Events(entries []Entry) ([]orchestrator.Event, error) {
+func decodeAll(entries []Entry) ([]orchestrator.Event, error) {
 	events := make([]orchestrator.Event, len(entries))
 	for i, entry := range entries {
 		var err error

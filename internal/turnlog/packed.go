@@ -1,10 +1,8 @@
 package turnlog
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -20,9 +18,69 @@ import (
 //	{"id":7,"type":"text","event":{"type":"text","content":"Hello"},"pieces":[3,2]}
 type Packed string
 
+// Pack returns the log in its stored form.
+func (l Log) Pack() Packed {
+	const lineFrame = 96
+	size := 0
+	for _, s := range l {
+		size += lineFrame + len(s.data) + 3*len(s.bounds)
+	}
+	out := make([]byte, 0, size)
+	for _, s := range l {
+		out = s.appendLine(out)
+	}
+	return Packed(out)
+}
+
+func (s span) appendLine(out []byte) []byte {
+	out = strconv.AppendInt(append(out, `{"id":`...), s.id, 10)
+	out = append(append(append(out, `,"type":"`...), s.eventType...), `","event":`...)
+	if s.bounds == nil {
+		return append(append(out, s.data...), "}\n"...)
+	}
+	out = append(appendPiece(out, s.eventType, s.text()), `,"pieces":[`...)
+	for i := range len(s.bounds) - 1 {
+		out = append(strconv.AppendInt(out, int64(s.bounds[i+1]-s.bounds[i]), 10), ',')
+	}
+	return append(out[:len(out)-1], "]}\n"...)
+}
+
+// Unpack reads a stored log.
+func (p Packed) Unpack() (Log, error) {
+	var log Log
+	for text := range strings.Lines(string(p)) {
+		line, err := parseLine(text)
+		if err != nil {
+			return nil, err
+		}
+		s, err := line.span()
+		if err != nil {
+			return nil, err
+		}
+		log = append(log, s)
+	}
+	return log, nil
+}
+
+// History decodes the log for a later turn to read. It leaves out the token
+// events, which concern only their own turn and cost the most to decode.
+func (p Packed) History() ([]orchestrator.Event, error) {
+	var entries []Entry
+	for text := range strings.Lines(string(p)) {
+		line, err := parseLine(text)
+		if err != nil {
+			return nil, err
+		}
+		if line.eventType != (orchestrator.Token{}).Type() {
+			entries = append(entries, Entry{ID: line.id, Type: line.eventType, JSON: []byte(line.event)})
+		}
+	}
+	return decodeAll(entries)
+}
+
+// line is one line of a stored log. Its event and pieces are JSON.
 type line struct {
-	id int64
-	// event and pieces are JSON.
+	id                       int64
 	eventType, event, pieces string
 }
 
@@ -42,103 +100,29 @@ func parseLine(text string) (l line, err error) {
 		}
 	}
 	if l.event == "" || !gjson.Valid(text) {
-		err = errors.New("a line is not the JSON of an event")
+		err = errors.New("a line of a turn's log is not the JSON of an event")
 	}
 	return l, err
 }
 
-// Pack returns entries in their stored form.
-func Pack(entries []Entry) Packed {
-	out := make([]byte, 0, 256+20*len(entries))
-	for len(entries) > 0 {
-		first, run := entries[0], 1
-		out = strconv.AppendInt(append(out, `{"id":`...), first.ID, 10)
-		out = append(append(append(out, `,"type":"`...), first.Type...), `","event":`...)
-
-		if start, isPiece := pieceStart(first.Type); isPiece {
-			for run < len(entries) && entries[run].Type == first.Type && entries[run].ID == first.ID+int64(run) {
-				run++
-			}
-			out = appendRun(out, start, entries[:run])
-		} else {
-			out = append(out, first.JSON...)
+func (l line) span() (span, error) {
+	start := pieceStart(l.eventType)
+	if start == "" {
+		return span{id: l.id, eventType: l.eventType, data: []byte(l.event)}, nil
+	}
+	run := span{id: l.id, eventType: l.eventType, data: []byte(strings.TrimSuffix(strings.TrimPrefix(l.event, start), pieceEnd)), bounds: []int32{0}}
+	end := 0
+	for digits := range strings.SplitSeq(strings.Trim(l.pieces, "[]"), ",") {
+		length, err := strconv.Atoi(digits)
+		if err != nil || length < 0 || length > len(run.data)-end {
+			end = -1
+			break
 		}
-		out, entries = append(out, "}\n"...), entries[run:]
+		end += length
+		run.bounds = append(run.bounds, int32(end))
 	}
-	return Packed(out)
-}
-
-func appendRun(out []byte, start string, pieces []Entry) []byte {
-	out = append(out, start...)
-	for _, entry := range pieces {
-		out = append(out, entry.JSON[len(start):len(entry.JSON)-len(pieceEnd)]...)
+	if end != len(run.data) {
+		return span{}, fmt.Errorf("the pieces of event %d in a turn's log do not fit its text", l.id)
 	}
-	out = append(out, pieceEnd+`,"pieces":[`...)
-	for _, entry := range pieces {
-		out = append(strconv.AppendInt(out, int64(len(entry.JSON)-len(start)-len(pieceEnd)), 10), ',')
-	}
-	return append(out[:len(out)-1], ']')
-}
-
-// Entries returns the log as it was sent.
-func (p Packed) Entries() ([]Entry, error) { return p.read(line.split) }
-
-// Joined returns the log with each run of pieces as one entry.
-func (p Packed) Joined() ([]Entry, error) { return p.read(line.whole) }
-
-func (p Packed) read(add func(line, []Entry) ([]Entry, error)) ([]Entry, error) {
-	var entries []Entry
-	for text := range strings.Lines(string(p)) {
-		l, err := parseLine(text)
-		if err == nil {
-			entries, err = add(l, entries)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("reading a turn's log: %w", err)
-		}
-	}
-	return entries, nil
-}
-
-func (l line) whole(entries []Entry) ([]Entry, error) {
-	return append(entries, Entry{ID: l.id, Type: l.eventType, JSON: []byte(l.event)}), nil
-}
-
-func (l line) split(entries []Entry) ([]Entry, error) {
-	start, isPiece := pieceStart(l.eventType)
-	if !isPiece {
-		return l.whole(entries)
-	}
-	var lengths []int
-	if err := json.Unmarshal([]byte(l.pieces), &lengths); err != nil {
-		return nil, err
-	}
-	text := strings.TrimSuffix(strings.TrimPrefix(l.event, start), pieceEnd)
-	for i, length := range lengths {
-		if length < 0 || length > len(text) {
-			return nil, errors.New("a run's pieces do not fit its text")
-		}
-		entries = append(entries, Entry{ID: l.id + int64(i), Type: l.eventType, JSON: piece(start, text[:length])})
-		text = text[length:]
-	}
-	return entries, nil
-}
-
-// Events decodes the log, with each run of pieces as one event.
-func (p Packed) Events() ([]orchestrator.Event, error) {
-	entries, err := p.Joined()
-	if err != nil {
-		return nil, err
-	}
-	return Events(entries)
-}
-
-// History is [Packed.Events] for a later turn to read. It leaves out the token
-// events, which concern only their own turn and cost the most to decode.
-func (p Packed) History() ([]orchestrator.Event, error) {
-	entries, err := p.Joined()
-	if err != nil {
-		return nil, err
-	}
-	return Events(slices.DeleteFunc(entries, func(e Entry) bool { return e.Type == "token" }))
+	return run, nil
 }

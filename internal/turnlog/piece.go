@@ -1,45 +1,55 @@
 package turnlog
 
 import (
-	"bytes"
 	"encoding/json"
 	"unicode/utf8"
+
+	"github.com/tidwall/gjson"
+
+	"example.com/deputy/orchestrator"
 )
 
-// pieceStart returns how an entry of the given type begins, if it is a piece.
-func pieceStart(entryType string) (string, bool) {
-	switch entryType {
+// A piece is a few letters of text or of reasoning. Its JSON is the start for its
+// type, the escaped text, and pieceEnd.
+const pieceEnd = `"}`
+
+// pieceStart returns "" for a type that does not come in pieces.
+func pieceStart(eventType string) string {
+	switch eventType {
 	case "text":
-		return textStart, true
+		return `{"type":"text","content":"`
 	case "reasoning":
-		return reasoningStart, true
+		return `{"type":"reasoning","text":"`
+	default:
+		return ""
+	}
+}
+
+func pieceText(event orchestrator.Event) (text string, isPiece bool) {
+	switch e := event.(type) {
+	case orchestrator.Text:
+		return e.Content, true
+	case orchestrator.Reasoning:
+		return e.Text, true
 	default:
 		return "", false
 	}
 }
 
-func piece(start, escaped string) []byte {
-	data := make([]byte, 0, len(start)+len(escaped)+len(pieceEnd))
-	return append(append(append(data, start...), escaped...), pieceEnd...)
+func appendPiece(out []byte, eventType string, escaped []byte) []byte {
+	return append(append(append(out, pieceStart(eventType)...), escaped...), pieceEnd...)
 }
 
-// escape returns text as it stands between the quotes of a JSON string. Most
+// appendEscaped adds text as it stands between the quotes of a JSON string. Most
 // pieces are a plain word, which needs no encoder.
-func escape(text string) string {
+func appendEscaped(out []byte, text string) []byte {
 	for _, b := range []byte(text) {
 		if b < ' ' || b == '"' || b == '\\' || b >= utf8.RuneSelf {
 			quoted, _ := json.Marshal(text) // Every string has an encoding.
-			return string(quoted[1 : len(quoted)-1])
+			return append(out, quoted[1:len(quoted)-1]...)
 		}
 	}
-	return text
+	return append(out, text...)
 }
 
-// validUTF8 mends raw JSON, which encoding/json copies unchecked and
-// PostgreSQL would refuse.
-func validUTF8(data []byte) []byte {
-	if utf8.Valid(data) {
-		return data
-	}
-	return bytes.ToValidUTF8(data, []byte(string(utf8.RuneError)))
-}
+func unescape(escaped []byte) string { return gjson.Parse(`"` + string(escaped) + `"`).Str }

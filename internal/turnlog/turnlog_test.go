@@ -3,8 +3,10 @@ package turnlog
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -12,54 +14,88 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
-func TestAPackedLogGivesBackTheSameBytes(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+// randomLog returns a log, each of its entries as it is when encoded alone, and its answer.
+func randomLog(random *rand.Rand) (log Log, alone []string, answer string) {
 	bits := []string{"word ", `"`, `\`, `"}`, "\n", "\x00", "é", "😀", "\u2028", "<b>", ""}
-	for range 500 {
-		var entries []Entry
-		var answer strings.Builder
-		for id := int64(1); len(entries) < 12; id += 1 + int64(random.IntN(8)/7) {
-			text := bits[random.IntN(len(bits))] + bits[random.IntN(len(bits))]
-			var event orchestrator.Event = orchestrator.Text{Content: text}
-			switch random.IntN(6) {
-			case 0:
-				event = orchestrator.Reasoning{Text: text + "\xff"}
-			case 1:
-				event = orchestrator.ToolResult{Reason: text, Result: json.RawMessage("{\n\"a\": \"\xff\"}")}
-			default:
-				answer.WriteString(text)
-			}
-			entries = append(entries, NewEntry(id, 0, event))
+	for id := int64(1); len(alone) < 12; id += 1 + int64(random.IntN(8)/7) {
+		text := bits[random.IntN(len(bits))] + bits[random.IntN(len(bits))]
+		var event orchestrator.Event = orchestrator.Text{Content: text}
+		switch random.IntN(6) {
+		case 0:
+			event = orchestrator.Reasoning{Text: text + "\xff"}
+		case 1:
+			event = orchestrator.ToolResult{Reason: text, Result: json.RawMessage("{\n\"a\": \"\xff\"}")}
+		default:
+			answer += text
 		}
+		var one Log
+		one.Add(id, 0, event)
+		log.Add(id, 0, event)
+		alone = append(alone, sent(one)...)
+	}
+	return log, alone, answer
+}
 
-		packed := Pack(entries)
-		unpacked, err := packed.Entries()
-		if err != nil || !reflect.DeepEqual(unpacked, entries) || !utf8.ValidString(string(packed)) {
-			t.Fatalf("%v\n%s", err, packed)
-		}
-		for _, entry := range entries {
+func sent(log Log) (lines []string) {
+	for entry := range log.Entries() {
+		lines = append(lines, fmt.Sprintf("%d %s %s", entry.ID, entry.Type, entry.JSON))
+	}
+	return lines
+}
+
+func TestALogGivesBackTheSameBytesFromAnyPlace(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 500 {
+		log, want, _ := randomLog(random)
+		after := int64(0)
+		for entry := range log.Entries() {
 			if !json.Valid(entry.JSON) || bytes.ContainsAny(entry.JSON, "\n\r\x00") {
 				t.Fatalf("not one line of JSON: %q", entry.JSON)
 			}
+			packed := log.After(after).Pack()
+			unpacked, err := packed.Unpack()
+			if err != nil || !slices.Equal(sent(log.After(after)), want) || !slices.Equal(sent(unpacked), want) || !utf8.ValidString(string(packed)) {
+				t.Fatalf("after %d: %v\n%s\nwant %q", after, err, packed, want)
+			}
+			after, want = entry.ID, want[1:]
 		}
-		if got := answerOf(t, packed); got != answer.String() {
-			t.Fatalf("the answer is %q, want %q", got, answer.String())
+		if last, _ := log.Last(); last != after || len(want) > 0 || len(log.After(after)) > 0 {
+			t.Fatalf("the last id is %d, want %d with nothing after it", last, after)
 		}
 	}
 }
 
-func answerOf(t *testing.T, packed Packed) (answer string) {
-	t.Helper()
-	events, err := packed.Events()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, event := range events {
-		if text, ok := event.(orchestrator.Text); ok {
-			answer += text.Content
+func TestEachViewOfALogHasTheWholeAnswer(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 500 {
+		log, _, want := randomLog(random)
+		events, err := log.Events()
+		history, historyErr := log.Pack().History()
+		if err != nil || historyErr != nil || !reflect.DeepEqual(events, history) {
+			t.Fatalf("the events are %v (%v), and the history %v (%v)", events, err, history, historyErr)
+		}
+		var said string
+		for _, event := range events {
+			if text, ok := event.(orchestrator.Text); ok {
+				said += text.Content
+			}
+		}
+		if said != want || log.Answer() != want {
+			t.Fatalf("the events say %q and the answer is %q, want %q", said, log.Answer(), want)
 		}
 	}
-	return answer
+}
+
+func TestALogAndWhatWasTakenFromItGrowApart(t *testing.T) {
+	var log Log
+	log.Add(1, 0, orchestrator.Text{Content: "a"})
+	log.Add(2, 0, orchestrator.Text{Content: "b"})
+	taken := log.After(0)
+	log.Add(3, 0, orchestrator.Text{Content: "c"})
+	taken.Add(3, 0, orchestrator.Text{Content: "xy"})
+	if log.Answer() != "abc" || taken.Answer() != "abxy" {
+		t.Errorf("got %q and %q", log.Answer(), taken.Answer())
+	}
 }
 
 // Users' databases hold logs in this form, so it must always be read.
@@ -67,14 +103,16 @@ func TestTheStoredForm(t *testing.T) {
 	const stored = `{"id":1,"type":"route","event":{"type":"route","at":4,"servers":[],"by":"rules","duration_ms":0}}
 {"id":2,"type":"text","event":{"type":"text","content":"Hi \"you\""},"pieces":[3,7]}
 `
-	entries, err := Packed(stored).Entries()
-	if err != nil || len(entries) != 3 || entries[2].ID != 3 || string(entries[2].JSON) != `{"type":"text","content":"\"you\""}` {
+	log, err := Packed(stored).Unpack()
+	if entries := sent(log); err != nil || len(entries) != 3 || entries[2] != `3 text {"type":"text","content":"\"you\""}` {
 		t.Fatalf("got %v, %v", entries, err)
 	}
-	if got := Pack(entries); got != stored {
+	if got := log.Pack(); got != stored {
 		t.Errorf("packed again as %s", got)
 	}
-	if _, err := Packed(strings.Replace(stored, "[3,7]", "[3,70]", 1)).Entries(); err == nil {
-		t.Error("a damaged run was read")
+	for _, damaged := range []string{"[3,70]", "[3,6]", "[13,-3]", "[]", "null"} {
+		if _, err := Packed(strings.Replace(stored, "[3,7]", damaged, 1)).Unpack(); err == nil {
+			t.Errorf("a run with the pieces %s was read", damaged)
+		}
 	}
 }

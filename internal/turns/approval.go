@@ -12,7 +12,6 @@ import (
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/store"
-	"example.com/deputy/internal/turnlog"
 	"example.com/deputy/orchestrator"
 )
 
@@ -28,7 +27,7 @@ func (s *Service) Decide(ctx context.Context, user identity.User, turnID, callID
 	if err != nil {
 		return nil, err
 	}
-	log, err := turn.Log.Events()
+	entries, log, err := reopen(turn)
 	if err != nil {
 		return nil, err
 	}
@@ -36,12 +35,8 @@ func (s *Service) Decide(ctx context.Context, user identity.User, turnID, callID
 	if err != nil {
 		return nil, err
 	}
-	entries, err := unpaused(turn)
-	if err != nil {
-		return nil, err
-	}
 
-	turn.Log, turn.Agent = turnlog.Pack(entries), user.Agent
+	turn.Log, turn.Agent = entries.Pack(), user.Agent
 	r := s.newRun(ctx, turn, entries)
 	err = s.launch(r,
 		func() error { return s.Store.Update(ctx, r.row) },

@@ -21,18 +21,18 @@ const (
 	endPatience = 10 * time.Second
 )
 
-// nextEntry gives event the turn's next id.
-func nextEntry(turn *store.Turn, event orchestrator.Event) turnlog.Entry {
+// stamp gives out a turn's next id, and says how long the turn has run.
+func stamp(turn *store.Turn) (id int64, at time.Duration) {
 	turn.LastEventID++
-	return turnlog.NewEntry(turn.LastEventID, time.Since(turn.CreatedAt), event)
+	return turn.LastEventID, time.Since(turn.CreatedAt)
 }
 
 // conclude numbers a turn's closing events, and sets the state that they leave.
-func conclude(turn *store.Turn, closing []orchestrator.Event) []turnlog.Entry {
+func conclude(turn *store.Turn, closing []orchestrator.Event) (entries turnlog.Log) {
 	turn.ExpiresAt = time.Time{}
-	entries := make([]turnlog.Entry, len(closing))
-	for i, event := range closing {
-		entries[i] = nextEntry(turn, event)
+	for _, event := range closing {
+		id, at := stamp(turn)
+		entries.Add(id, at, event)
 		switch e := event.(type) {
 		case orchestrator.Approval:
 			turn.ExpiresAt = e.ExpiresAt
@@ -45,13 +45,14 @@ func conclude(turn *store.Turn, closing []orchestrator.Event) []turnlog.Entry {
 
 // end stores the closing events, and returns the entries to show for them. A
 // client that has seen done can rely on the whole turn being durable.
-func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.Entry {
+func (r *run) end(ctx context.Context, closing []orchestrator.Event) turnlog.Log {
 	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
 	entries := conclude(&r.row, closing)
-	r.row.Log = turnlog.Pack(r.feed.all()) + turnlog.Pack(entries)
+	log := append(r.feed.all(), entries...)
+	r.row.Log = log.Pack()
 
 	r.ending.Store(true)
-	err := r.storeEnd(ctx)
+	err := r.storeEnd(ctx, "\n"+log.After(r.resumedAfter).Answer())
 	if errors.Is(err, store.ErrStale) {
 		switch stored, err := r.service.Store.Turn(ctx, r.owner, r.id); {
 		case errors.Is(err, store.ErrNotFound):
@@ -72,7 +73,7 @@ func (r *run) end(ctx context.Context, closing []orchestrator.Event) []turnlog.E
 	return entries
 }
 
-func (r *run) storeEnd(ctx context.Context) error {
+func (r *run) storeEnd(ctx context.Context, answer string) error {
 	s, deadline := r.service, time.Now().Add(endPatience)
 	for {
 		if s.Shared {
@@ -80,7 +81,7 @@ func (r *run) storeEnd(ctx context.Context) error {
 			// asked for the turn's records. If this fails they stay queued.
 			_ = s.Audit.Flush(ctx)
 		}
-		err := s.Store.Save(ctx, r.row, "\n"+r.answer.String())
+		err := s.Store.Save(ctx, r.row, answer)
 		if err == nil || errors.Is(err, store.ErrStale) || !s.Shared || time.Now().After(deadline) {
 			return err
 		}
@@ -91,25 +92,26 @@ func (r *run) storeEnd(ctx context.Context) error {
 // endStored ends a turn that no process is running, with the events that
 // closing makes of its log.
 func (s *Service) endStored(ctx context.Context, turn store.Turn, closing func([]orchestrator.Event) []orchestrator.Event) error {
-	log, err := turn.Log.Events()
+	entries, log, err := reopen(turn)
 	if err != nil {
 		return err
 	}
-	entries, err := unpaused(turn)
-	if err != nil {
-		return err
-	}
-	turn.Log = turnlog.Pack(append(entries, conclude(&turn, closing(log))...))
+	turn.Log = append(entries, conclude(&turn, closing(log))...).Pack()
 	return s.Store.Update(ctx, turn)
 }
 
-// unpaused returns a turn's entries without the done event of its pause.
-func unpaused(turn store.Turn) ([]turnlog.Entry, error) {
-	entries, err := turn.Log.Entries()
-	if err == nil && turn.Status == orchestrator.AwaitingApproval {
+// reopen returns the entries that a stored turn goes on from, which leave out
+// the done event of a pause, and all of its events.
+func reopen(turn store.Turn) (turnlog.Log, []orchestrator.Event, error) {
+	entries, err := turn.Log.Unpack()
+	if err != nil {
+		return nil, nil, err
+	}
+	events, err := entries.Events()
+	if entries.Ended() {
 		entries = entries[:len(entries)-1]
 	}
-	return entries, err
+	return entries, events, err
 }
 
 // abandon fails a turn that is stored as running and is not.

@@ -1,34 +1,35 @@
 package turns
 
 import (
-	"sort"
 	"sync"
+	"time"
 
 	"example.com/deputy/internal/turnlog"
+	"example.com/deputy/orchestrator"
 )
 
 // feed is the log of a turn that runs in this process. Each reader keeps its
 // own place in it, so the writer never waits and nobody misses an entry.
 type feed struct {
-	mu      sync.Mutex
-	entries []turnlog.Entry
-	closed  bool
+	mu     sync.Mutex
+	log    turnlog.Log
+	closed bool
 	// grown is made for the readers who wait, and closed to wake them.
 	grown chan struct{}
 }
 
-func (f *feed) append(entry turnlog.Entry) {
+func (f *feed) add(id int64, at time.Duration, event orchestrator.Event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.entries = append(f.entries, entry)
+	f.log.Add(id, at, event)
 	f.wake()
 }
 
 // close adds the last entries.
-func (f *feed) close(entries []turnlog.Entry) {
+func (f *feed) close(closing turnlog.Log) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.entries, f.closed = append(f.entries, entries...), true
+	f.log, f.closed = append(f.log, closing...), true
 	f.wake()
 }
 
@@ -41,10 +42,10 @@ func (f *feed) wake() {
 
 // read returns the entries after an id. If there are none and more may come,
 // it returns a channel that is closed when they do.
-func (f *feed) read(after int64) ([]turnlog.Entry, <-chan struct{}) {
+func (f *feed) read(after int64) (turnlog.Log, <-chan struct{}) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if entries := entriesAfter(f.entries, after); len(entries) > 0 || f.closed {
+	if entries := f.log.After(after); len(entries) > 0 || f.closed {
 		return entries, nil
 	}
 	if f.grown == nil {
@@ -54,14 +55,8 @@ func (f *feed) read(after int64) ([]turnlog.Entry, <-chan struct{}) {
 }
 
 // all returns the entries so far.
-func (f *feed) all() []turnlog.Entry {
+func (f *feed) all() turnlog.Log {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return entriesAfter(f.entries, 0)
-}
-
-// entriesAfter returns a slice that is safe to append to.
-func entriesAfter(entries []turnlog.Entry, id int64) []turnlog.Entry {
-	first := sort.Search(len(entries), func(i int) bool { return entries[i].ID > id })
-	return entries[first:len(entries):len(entries)]
+	return f.log.After(0)
 }

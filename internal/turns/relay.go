@@ -26,11 +26,11 @@ type relay struct {
 
 func streamKey(turnID string) string { return "turn:" + turnID }
 
-// publish copies a run's entries after an id, until the run is over. A stream
+// publish copies a run's entries, until the run is over. A stream
 // message is a batch of them, whose id is that of the last. A batch that was sent
 // again may overlap the one before it.
-func (y *relay) publish(r *run, after int64) {
-	for warned := false; ; {
+func (y *relay) publish(r *run) {
+	for after, warned := r.resumedAfter, false; ; {
 		entries, grown := r.feed.read(after)
 		if grown != nil {
 			<-grown
@@ -39,8 +39,7 @@ func (y *relay) publish(r *run, after int64) {
 		if len(entries) == 0 {
 			return
 		}
-		last := entries[len(entries)-1]
-		if err := y.add(r, last, turnlog.Pack(entries)); err != nil {
+		if err := y.add(r, entries); err != nil {
 			if !warned {
 				slog.WarnContext(r.ctx, "other replicas may not see more of this turn until it is stored", "error", err)
 			}
@@ -52,38 +51,38 @@ func (y *relay) publish(r *run, after int64) {
 				return
 			}
 		}
-		if after = last.ID; last.Type == "done" {
+		if after, _ = entries.Last(); entries.Ended() {
 			return
 		}
 		time.Sleep(relayPause)
 	}
 }
 
-func (y *relay) add(r *run, last turnlog.Entry, batch turnlog.Packed) error {
+func (y *relay) add(r *run, batch turnlog.Log) error {
 	ttl := relayTTL
-	if last.Type != "done" {
+	if !batch.Ended() {
 		ttl += r.service.Timeout // A turn may be silent for that long.
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), relayTimeout)
 	defer cancel()
-	return y.streams.Append(ctx, streamKey(r.id), last.ID, string(batch), ttl)
+	lastID, _ := batch.Last()
+	return y.streams.Append(ctx, streamKey(r.id), lastID, string(batch.Pack()), ttl)
 }
 
 // read returns the entries that follow an id without a gap, up to a done event.
-func (y *relay) read(ctx context.Context, turnID string, after int64) []turnlog.Entry {
+func (y *relay) read(ctx context.Context, turnID string, after int64) turnlog.Log {
 	batches, err := y.streams.After(ctx, streamKey(turnID), after)
 	if err != nil {
 		return nil
 	}
-	var entries []turnlog.Entry
+	var entries turnlog.Log
 	for _, batch := range batches {
-		unpacked, err := turnlog.Packed(batch).Entries()
-		unpacked = entriesAfter(unpacked, after)
-		if err != nil || len(unpacked) == 0 || unpacked[0].ID != after+1 {
+		unpacked, err := turnlog.Packed(batch).Unpack()
+		if unpacked = unpacked.After(after); err != nil || !unpacked.Follows(after) {
 			break
 		}
-		last := unpacked[len(unpacked)-1]
-		if entries, after = append(entries, unpacked...), last.ID; last.Type == "done" {
+		entries = append(entries, unpacked...)
+		if after, _ = entries.Last(); entries.Ended() {
 			break
 		}
 	}

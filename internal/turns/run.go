@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime/debug"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -27,6 +26,8 @@ type run struct {
 	service   *Service
 	id, owner string
 	feed      feed
+	// resumedAfter is the id of the last entry that the run began with.
+	resumedAfter int64
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
@@ -37,16 +38,15 @@ type run struct {
 	released chan struct{}
 
 	// The rest belongs to whoever drives the run.
-	row    store.Turn
-	answer strings.Builder
-	watch  *telemetry.Turn
+	row   store.Turn
+	watch *telemetry.Turn
 }
 
 // newRun makes a run that keeps the request's values and outlives it.
-func (s *Service) newRun(request context.Context, row store.Turn, log []turnlog.Entry) *run {
+func (s *Service) newRun(request context.Context, row store.Turn, log turnlog.Log) *run {
 	row.Status, row.Runner, row.ExpiresAt = store.Running, s.id, time.Time{}
-	r := &run{service: s, id: row.ID, owner: row.Owner, row: row, released: make(chan struct{})}
-	r.feed.entries = log
+	r := &run{service: s, id: row.ID, owner: row.Owner, resumedAfter: row.LastEventID, row: row, released: make(chan struct{})}
+	r.feed.log = log
 	r.ctx, r.cancel = context.WithCancelCause(guard.WithTurn(context.WithoutCancel(request), row.ID))
 	return r
 }
@@ -60,11 +60,11 @@ func (s *Service) launch(r *run, claim func() error, drive func(context.Context)
 		s.release(r)
 		return err
 	}
+	r.row.Log = "" // The feed has it.
 	r.begun.Store(true)
 
 	if s.relay != nil {
-		after := r.row.LastEventID
-		s.running.Go(func() { s.relay.publish(r, after) })
+		s.running.Go(func() { s.relay.publish(r) })
 	}
 	go func() {
 		var ctx context.Context
@@ -89,7 +89,7 @@ func (r *run) drive(ctx context.Context, drive func(context.Context) []orchestra
 	defer func() {
 		if cause := recover(); cause != nil {
 			slog.ErrorContext(ctx, "a turn panicked", "panic", cause, "stack", string(debug.Stack()))
-			log, _ := turnlog.Events(r.feed.all()) // Without it, open calls just get no result.
+			log, _ := r.feed.all().Events() // Without it, open calls just get no result.
 			closing = orchestrator.Abandon(log, &orchestrator.Failure{Code: "internal_error", Message: "The turn failed. The service's log has the cause."})
 		}
 	}()
@@ -125,17 +125,18 @@ func (r *run) history(ctx context.Context) ([][]orchestrator.Event, error) {
 
 // Emit implements orchestrator.Journal.
 func (r *run) Emit(event orchestrator.Event) {
-	if text, ok := event.(orchestrator.Text); ok {
-		r.answer.WriteString(text.Content)
+	if _, ok := event.(orchestrator.Text); ok {
 		r.watch.Spoke()
 	}
-	r.feed.append(nextEntry(&r.row, event))
+	id, at := stamp(&r.row)
+	r.feed.add(id, at, event)
 }
 
 // Save implements orchestrator.Journal. It works for a stopped turn too.
 func (r *run) Save(ctx context.Context) error {
-	r.row.Log = turnlog.Pack(r.feed.all())
-	err := r.service.Store.Save(context.WithoutCancel(ctx), r.row, "")
+	row := r.row
+	row.Log = r.feed.all().Pack()
+	err := r.service.Store.Save(context.WithoutCancel(ctx), row, "")
 	if errors.Is(err, store.ErrStale) {
 		r.cancel(err)
 	}

@@ -91,8 +91,10 @@ func (s *Service) begin(ctx context.Context, user identity.User, request Request
 		Messages:       request.Messages,
 		Time:           row.CreatedAt,
 	}
-	log := []turnlog.Entry{nextEntry(&row, start)}
-	row.Log = turnlog.Pack(log)
+	var log turnlog.Log
+	id, at := stamp(&row)
+	log.Add(id, at, start)
+	row.Log = log.Pack()
 
 	r := s.newRun(ctx, row, log)
 	err := s.launch(r,

@@ -45,15 +45,15 @@ func (s *Service) watch(r *run, after int64) *Stream {
 
 // Next returns the entries that are ready. If there are none it waits for some,
 // or returns none when idle delivers. After a done event it returns io.EOF.
-func (st *Stream) Next(ctx context.Context, idle <-chan time.Time) ([]turnlog.Entry, error) {
+func (st *Stream) Next(ctx context.Context, idle <-chan time.Time) (turnlog.Log, error) {
 	for !st.ended {
 		entries, grown, err := st.read(ctx)
 		if err != nil {
 			return nil, err
 		}
 		if len(entries) > 0 {
-			last := entries[len(entries)-1]
-			st.after, st.ended = last.ID, last.Type == "done"
+			st.after, _ = entries.Last()
+			st.ended = entries.Ended()
 			return entries, nil
 		}
 		if st.ended {
@@ -78,7 +78,7 @@ func (st *Stream) Next(ctx context.Context, idle <-chan time.Time) ([]turnlog.En
 
 // read returns what is new, without waiting. With nothing new it returns a
 // channel to wait on, if there is one.
-func (st *Stream) read(ctx context.Context) ([]turnlog.Entry, <-chan struct{}, error) {
+func (st *Stream) read(ctx context.Context) (turnlog.Log, <-chan struct{}, error) {
 	if st.feed != nil {
 		if entries, grown := st.feed.read(st.after); len(entries) > 0 || grown != nil {
 			return entries, grown, nil
@@ -95,8 +95,8 @@ func (st *Stream) read(ctx context.Context) ([]turnlog.Entry, <-chan struct{}, e
 	}
 
 	if st.after < st.row.LastEventID {
-		stored, err := st.row.Log.Entries()
-		if entries := entriesAfter(stored, st.after); len(entries) > 0 || err != nil {
+		stored, err := st.row.Log.Unpack()
+		if entries := stored.After(st.after); len(entries) > 0 || err != nil {
 			return entries, nil, err
 		}
 		st.after = st.row.LastEventID // The id of a pause that has been answered.
