@@ -127,7 +127,7 @@ func (l callList) find(f fragment) (found *partialCall) {
 func (l callList) finish(extra carried) []orchestrator.Call {
 	var calls []orchestrator.Call
 	for _, partial := range l {
-		call := orchestrator.Call{ID: own(partial.id), Tool: own(partial.name), Arguments: own(string(partial.arguments))}
+		call := orchestrator.Call{ID: valid(partial.id), Tool: valid(partial.name), Arguments: valid(string(partial.arguments))}
 		if trimmed := strings.TrimSpace(call.Arguments); trimmed == "" || trimmed == "null" {
 			if call.Tool == "" {
 				continue

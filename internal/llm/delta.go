@@ -71,16 +71,15 @@ func (r *reply) sayInline(text, reasoning string) {
 	r.say(text, reasoning)
 }
 
-// say copies the strings, which would otherwise keep their whole event alive.
 func (r *reply) say(text, reasoning string) {
 	if reasoning != "" {
-		r.send(orchestrator.Chunk{Reasoning: own(reasoning)})
+		r.send(orchestrator.Chunk{Reasoning: valid(reasoning)})
 	}
 	if text != "" {
-		r.send(orchestrator.Chunk{Text: own(text)})
+		r.send(orchestrator.Chunk{Text: valid(text)})
 	}
 }
 
-func own(s string) string { return strings.Clone(strings.ToValidUTF8(s, "\uFFFD")) }
+func valid(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
 func (r *reply) send(chunk orchestrator.Chunk) { r.unwanted = r.unwanted || !r.emit(chunk) }

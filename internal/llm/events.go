@@ -54,7 +54,7 @@ func newEvents(resp *http.Response, watchdog *watchdog) *events {
 		e.ended = errCut
 	}
 	e.lines = bufio.NewScanner(watched{resp.Body, watchdog})
-	e.lines.Buffer(make([]byte, 2048), maxEvent)
+	e.lines.Buffer(make([]byte, 1024), maxEvent)
 	e.lines.Split(scanLine)
 	return e
 }

@@ -24,6 +24,8 @@ type Client struct {
 	settings  Settings
 	transport http.RoundTripper
 	endpoint  endpoint
+	// addresses has one for the model and one for the router, by name.
+	addresses map[string]address
 	functions functionCache
 	// answerQuirks and routerQuirks hold what each of the two models has been
 	// found to need.
@@ -49,10 +51,15 @@ func New(settings Settings, transport http.RoundTripper) (*Client, error) {
 	if transport == nil {
 		transport = NewTransport()
 	}
+	addresses := map[string]address{}
+	for _, model := range []string{settings.Name, settings.routerName()} {
+		addresses[model] = endpoint.addressOf(model, settings)
+	}
 	return &Client{
 		settings:  settings,
 		transport: transport,
 		endpoint:  endpoint,
+		addresses: addresses,
 		functions: newFunctionCache(),
 		now:       time.Now,
 		sleep:     sleep,
@@ -67,6 +74,8 @@ func NewTransport() *http.Transport {
 		ForceAttemptHTTP2:   true,
 		MaxIdleConnsPerHost: 256,
 		IdleConnTimeout:     90 * time.Second,
+		// Each open stream keeps this buffer, which only the headers pass through.
+		WriteBufferSize: 1024,
 		// A compressed stream arrives in bursts, and holds a window of 32 kB.
 		DisableCompression: true,
 	}

@@ -1,7 +1,6 @@
 package llm
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -100,7 +99,7 @@ func (c *Client) routerRequest(question orchestrator.Question) *request {
 		fmt.Fprintf(&system, "\n- %q", bothEnds(message, earlierBytes))
 	}
 
-	r := c.newRequest(cmp.Or(c.settings.RouterName, c.settings.Name))
+	r := c.newRequest(c.settings.routerName())
 	r.system = system.String()
 	r.messages = []orchestrator.Message{{Role: orchestrator.RoleUser, Content: bothEnds(question.Messages[last], requestBytes)}}
 	r.tools = []*tool{{Tool: &routerTool, alias: routerFunction}}

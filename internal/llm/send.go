@@ -1,17 +1,13 @@
 package llm
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
 	"math/rand/v2"
-	"net/http"
 	"sync/atomic"
 	"syscall"
 	"time"
-
-	"github.com/sashabaranov/go-openai"
 
 	"example.com/deputy/orchestrator"
 )
@@ -84,58 +80,11 @@ func (c *Client) attempt(ctx context.Context, r *request, emit func(orchestrator
 	}
 	ctx, watchdog := watch(ctx, c.settings.Timeout)
 	defer watchdog.stop()
-	config, adapter := c.endpoint.config, &adapter{client: c, body: body, streamed: r.streamed}
-	config.HTTPClient = adapter
-	if _, err := openai.NewClientWithConfig(config).CreateChatCompletionStream(ctx, openai.ChatCompletionRequest{Model: r.model}); err != nil {
+	resp, err := c.post(ctx, r, body) //nolint:bodyclose // The events close it.
+	if err != nil {
 		return watchdog.blame(err)
 	}
-	events := newEvents(adapter.reply, watchdog)
+	events := newEvents(resp, watchdog)
 	defer events.close()
 	return readReply(events, emit)
-}
-
-// adapter stands between go-openai and the network for one request. The
-// library addresses and authenticates it, but its types drop the fields that
-// other providers add, and its reader loses errors, takes a cut for a clean end
-// and costs more than all the rest of a reply. So the adapter supplies the body
-// and keeps the reply for [events].
-type adapter struct {
-	client   *Client
-	body     []byte
-	streamed bool
-	reply    *http.Response
-}
-
-// Do follows no redirect, which would take the key to another address.
-func (a *adapter) Do(req *http.Request) (*http.Response, error) {
-	c := a.client
-	req.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(a.body)), nil } // for a stale connection
-	req.Body, req.ContentLength = io.NopCloser(bytes.NewReader(a.body)), int64(len(a.body))
-	req.URL.RawQuery = c.endpoint.query
-	req.Header.Del("Connection")
-	req.Header.Set("User-Agent", "deputy")
-	if !a.streamed {
-		req.Header.Set("Accept", "application/json")
-	}
-	if c.endpoint.keyHeader {
-		req.Header.Del("Authorization")
-		req.Header.Set(openai.AzureAPIKeyHeader, c.settings.APIKey.Reveal())
-	}
-	for name, value := range c.settings.Headers {
-		req.Header.Set(name, value.Reveal())
-	}
-	if host := req.Header.Get("Host"); host != "" {
-		req.Host = host
-	}
-
-	resp, err := c.transport.RoundTrip(req)
-	if err != nil {
-		return nil, err
-	}
-	if resp.StatusCode >= http.StatusMultipleChoices {
-		defer resp.Body.Close()
-		return nil, readRefusal(resp, c.now())
-	}
-	a.reply = resp
-	return &http.Response{StatusCode: resp.StatusCode, Body: http.NoBody}, nil
 }
