@@ -8,10 +8,17 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"time"
 )
 
-// maxGroup bounds how long the first write of a group waits for the last.
-const maxGroup = 128
+const (
+	// maxGroup bounds how long the first write of a group waits for the last.
+	maxGroup = 128
+	// commitGap is the least time from one commit's start to the next while
+	// writes compete, like PostgreSQL's commit_delay. On a fast disk few would
+	// meet by chance, and a commit costs far more than the writes in it.
+	commitGap = 8 * time.Millisecond
+)
 
 // writer is SQLite's one writing connection. The writes that arrive during one
 // commit share the next, so a busy service pays far less than a sync for each.
@@ -66,10 +73,14 @@ func (w *writer) write(ctx context.Context, fn func(*Tx) error) error {
 
 func (w *writer) loop() {
 	defer close(w.stopped)
+	var next time.Time
 	for {
 		select {
 		case first := <-w.jobs:
-			group := w.gather(first)
+			group := w.gather(first, time.Until(next))
+			if len(group) > 1 { // A writer who is alone is not kept waiting again.
+				next = time.Now().Add(commitGap)
+			}
 			err := w.commit(group)
 			for _, j := range group {
 				j.err = cmp.Or(j.err, err)
@@ -81,8 +92,9 @@ func (w *writer) loop() {
 	}
 }
 
-// gather returns first and the jobs that are already waiting.
-func (w *writer) gather(first *job) []*job {
+// gather waits, and returns first with the jobs that have come by then.
+func (w *writer) gather(first *job, wait time.Duration) []*job {
+	time.Sleep(wait)
 	group := []*job{first}
 	for len(group) < maxGroup {
 		select {
