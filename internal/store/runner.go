@@ -35,6 +35,14 @@ func (s *Store) Retire(ctx context.Context, runner string) error {
 	return err
 }
 
+// CountClaims returns how many turns are stored as running on runner, and how
+// many of those it has been asked to stop.
+func (s *Store) CountClaims(ctx context.Context, runner string) (running, stopping int, err error) {
+	err = s.db.QueryRow(ctx, `SELECT count(*), count(nullif(stop_requested, 0)) FROM turns WHERE status = 'running' AND runner = ?`, runner).
+		Scan(&running, &stopping)
+	return running, stopping, err
+}
+
 // Claims returns the turns that are stored as running on runner.
 func (s *Store) Claims(ctx context.Context, runner string) ([]Claim, error) {
 	scan := func(row scanner) (c Claim, err error) {

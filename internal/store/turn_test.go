@@ -44,6 +44,11 @@ func TestWhoMayChangeATurn(t *testing.T) {
 		want("a decision", s.Update(ctx, second), nil)
 		want("another decision", s.Update(ctx, second), store.ErrStale)
 		want("a save by the earlier runner", s.Save(ctx, first, ""), store.ErrStale)
+		for runner, want := range map[string]int{"first": 0, "second": 1} {
+			if running, stopping, err := s.CountClaims(ctx, runner); err != nil || running != want || stopping != 0 {
+				t.Errorf("%s runs %d turns, of which %d are to stop (%v); want %d and 0", runner, running, stopping, err, want)
+			}
+		}
 		if claims, err := s.Claims(ctx, "second"); err != nil || len(claims) != 1 || claims[0].StopRequested {
 			t.Errorf("a stop from before the pause must not hit the resumed turn: %+v, %v", claims, err)
 		}

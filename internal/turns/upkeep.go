@@ -92,6 +92,13 @@ func forEach(ctx context.Context, turns []store.Turn, end func(context.Context, 
 // that was stopped or deleted through another replica, and fails a row whose run
 // could not store its end.
 func (s *Service) checkClaims(ctx context.Context) error {
+	// Counting is far cheaper than listing. Two faults that cancel out show as
+	// soon as the run without a row has ended.
+	running, stopping, err := s.Store.CountClaims(ctx, s.id)
+	if err != nil || stopping == 0 && running == s.Running() {
+		return err
+	}
+
 	unclaimed := map[string]*run{}
 	for _, r := range s.localRuns() {
 		if r.begun.Load() {
