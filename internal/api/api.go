@@ -38,11 +38,11 @@ func (a *API) Register(router gin.IRouter) {
 	router.GET("/openapi.yaml", func(c *gin.Context) { c.Data(http.StatusOK, "application/yaml", description) })
 
 	api := router.Group("/api")
-	api.POST("/chat/stream", a.handle(a.startTurn))
+	api.POST("/chat/stream", a.stream(a.startTurn))
 	api.GET("/turns/:id", a.handle(a.getTurn))
-	api.GET("/turns/:id/stream", a.handle(a.followTurn))
+	api.GET("/turns/:id/stream", a.stream(a.followTurn))
 	api.POST("/turns/:id/stop", a.handle(a.stopTurn))
-	api.POST("/turns/:id/approvals", a.handle(a.decide))
+	api.POST("/turns/:id/approvals", a.stream(a.decide))
 	api.GET("/conversations", a.handle(a.listConversations))
 	api.GET("/conversations/:id", a.handle(a.getConversation))
 	api.PATCH("/conversations/:id", a.handle(a.renameConversation))
@@ -55,21 +55,38 @@ func (a *API) Register(router gin.IRouter) {
 // handle runs a route for a known user, and reports its error. A route cannot
 // be added without it, so none is open by mistake.
 func (a *API) handle(route func(*gin.Context, identity.User) error) gin.HandlerFunc {
-	return func(c *gin.Context) {
-		c.Header("Cache-Control", "no-store")
-		c.Header("X-Content-Type-Options", "nosniff")
+	return func(c *gin.Context) { a.serve(c, route) }
+}
 
-		user, err := a.Callers.Identify(c.Request)
-		if err != nil {
-			challenge(c, err)
-		} else {
-			err = route(c, user)
-		}
-		if errors.Is(err, sqldb.ErrDiskFull) {
-			err = &apierr.Error{Code: apierr.Unavailable, Message: "Nothing was saved, because the database's disk is full.", Cause: err}
-		}
-		if err != nil {
-			apierr.Write(c.Writer, c.Request, err)
+// stream is handle for a route that answers with a turn's events.
+func (a *API) stream(open func(*gin.Context, identity.User) (*turns.Stream, error)) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		var events *turns.Stream
+		opened := a.serve(c, func(c *gin.Context, user identity.User) (err error) {
+			events, err = open(c, user)
+			return err
+		})
+		if opened {
+			sendEvents(c.Writer, c.Request, events)
 		}
 	}
+}
+
+func (a *API) serve(c *gin.Context, route func(*gin.Context, identity.User) error) (ok bool) {
+	c.Header("Cache-Control", "no-store")
+	c.Header("X-Content-Type-Options", "nosniff")
+
+	user, err := a.Callers.Identify(c.Request)
+	if err != nil {
+		challenge(c, err)
+	} else {
+		err = route(c, user)
+	}
+	if errors.Is(err, sqldb.ErrDiskFull) {
+		err = &apierr.Error{Code: apierr.Unavailable, Message: "Nothing was saved, because the database's disk is full.", Cause: err}
+	}
+	if err != nil {
+		apierr.Write(c.Writer, c.Request, err)
+	}
+	return err == nil
 }

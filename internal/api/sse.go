@@ -30,44 +30,65 @@ type eventSource interface {
 // client's. An entry that follows a pause is flushed at once, and those of a
 // burst together, so a slow model is seen word by word and a fast one costs few
 // writes.
+//
+// A stream spends its life waiting in here. Its work is done in calls that
+// return, so that the collector finds its stack shallow and halves it.
 func sendEvents(w http.ResponseWriter, r *http.Request, source eventSource) {
+	out := startEvents(w)
+	defer out.ticker.Stop()
+	for {
+		entries, err := source.Next(r.Context(), out.idle)
+		if err != nil {
+			noteEarlyEnd(r.Context(), err)
+			return
+		}
+		if !out.send(entries) {
+			return
+		}
+	}
+}
+
+func noteEarlyEnd(ctx context.Context, err error) {
+	if !errors.Is(err, io.EOF) && ctx.Err() == nil {
+		slog.WarnContext(ctx, "a stream ended early; its client can resume it", "error", err)
+	}
+}
+
+type eventWriter struct {
+	w       http.ResponseWriter
+	ticker  *time.Ticker
+	flushed time.Time
+	// idle ends the wait for more entries: at the next heartbeat, or at once
+	// while there is something to flush.
+	idle <-chan time.Time
+}
+
+func startEvents(w http.ResponseWriter) *eventWriter {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Cache-Control", "no-cache, no-store, no-transform")
 	w.Header().Set("X-Accel-Buffering", "no") // Or nginx would hold the words back.
 	w.WriteHeader(http.StatusOK)
+	return &eventWriter{w: w, ticker: time.NewTicker(heartbeat), idle: alreadyIdle}
+}
 
-	ticker := time.NewTicker(heartbeat)
-	defer ticker.Stop()
-	flusher := http.NewResponseController(w)
-	var flushed time.Time
-
-	// A read does not wait while there is something to flush, as the headers are.
-	for idle := alreadyIdle; ; {
-		entries, err := source.Next(r.Context(), idle)
-		if err != nil {
-			if !errors.Is(err, io.EOF) && r.Context().Err() == nil {
-				slog.WarnContext(r.Context(), "a stream ended early; its client can resume it", "error", err)
-			}
-			return
+// send writes entries, or a comment if a heartbeat has come without any. It
+// reports whether the stream goes on.
+func (out *eventWriter) send(entries turnlog.Log) bool {
+	if len(entries) > 0 {
+		if writeEntries(out.w, entries) != nil || entries.Ended() {
+			return false
 		}
-		if len(entries) > 0 {
-			if writeEntries(w, entries) != nil || entries.Ended() {
-				return
-			}
-		} else if idle != alreadyIdle {
-			_, _ = io.WriteString(w, ": ping\n\n") // If this fails, so does the flush.
-		}
-
-		if early := flushGap - time.Since(flushed); early > 0 {
-			time.Sleep(early)
-			idle = alreadyIdle
-			continue
-		}
-		if flusher.Flush() != nil {
-			return
-		}
-		flushed, idle = time.Now(), ticker.C
+	} else if out.idle != alreadyIdle {
+		_, _ = io.WriteString(out.w, ": ping\n\n") // If this fails, so does the flush.
 	}
+	if early := flushGap - time.Since(out.flushed); early > 0 {
+		time.Sleep(early)
+		out.idle = alreadyIdle
+		return true
+	}
+	err := http.NewResponseController(out.w).Flush()
+	out.flushed, out.idle = time.Now(), out.ticker.C
+	return err == nil
 }
 
 // writeEntries gathers events into few writes, each of which passes through

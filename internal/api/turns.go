@@ -15,7 +15,7 @@ import (
 
 const maxKeyBytes = 255
 
-func (a *API) startTurn(c *gin.Context, user identity.User) error {
+func (a *API) startTurn(c *gin.Context, user identity.User) (*turns.Stream, error) {
 	var body struct {
 		Messages []struct {
 			Role    orchestrator.Role `json:"role"`
@@ -24,7 +24,7 @@ func (a *API) startTurn(c *gin.Context, user identity.User) error {
 		ConversationID string `json:"conversation_id"`
 	}
 	if err := a.readJSON(c, &body); err != nil {
-		return err
+		return nil, err
 	}
 
 	request := turns.Request{ConversationID: body.ConversationID, Key: c.GetHeader("Idempotency-Key")}
@@ -32,22 +32,18 @@ func (a *API) startTurn(c *gin.Context, user identity.User) error {
 		switch message.Role {
 		case orchestrator.RoleUser, orchestrator.RoleAssistant, orchestrator.RoleSystem:
 		default:
-			return invalid("messages[%d].role must be user, assistant or system.", i)
+			return nil, invalid("messages[%d].role must be user, assistant or system.", i)
 		}
 		if message.Content == nil {
-			return invalid("messages[%d].content is missing.", i)
+			return nil, invalid("messages[%d].content is missing.", i)
 		}
 		request.Messages = append(request.Messages, orchestrator.Message{Role: message.Role, Content: *message.Content})
 	}
 	if err := checkRequest(request); err != nil {
-		return err
+		return nil, err
 	}
 
-	stream, err := a.Turns.Start(c.Request.Context(), user, request)
-	if err == nil {
-		sendEvents(c.Writer, c.Request, stream)
-	}
-	return err
+	return a.Turns.Start(c.Request.Context(), user, request)
 }
 
 func checkRequest(request turns.Request) error {
@@ -65,19 +61,15 @@ func checkRequest(request turns.Request) error {
 	return nil
 }
 
-func (a *API) followTurn(c *gin.Context, user identity.User) error {
+func (a *API) followTurn(c *gin.Context, user identity.User) (*turns.Stream, error) {
 	var after int64
 	if text := c.GetHeader("Last-Event-ID"); text != "" {
 		var err error
 		if after, err = strconv.ParseInt(text, 10, 64); err != nil || after < 0 {
-			return invalid("Last-Event-ID must be the id of one of this turn's events.")
+			return nil, invalid("Last-Event-ID must be the id of one of this turn's events.")
 		}
 	}
-	stream, err := a.Turns.Follow(c.Request.Context(), user, c.Param("id"), after)
-	if err == nil {
-		sendEvents(c.Writer, c.Request, stream)
-	}
-	return err
+	return a.Turns.Follow(c.Request.Context(), user, c.Param("id"), after)
 }
 
 func (a *API) stopTurn(c *gin.Context, user identity.User) error {
@@ -88,22 +80,18 @@ func (a *API) stopTurn(c *gin.Context, user identity.User) error {
 	return err
 }
 
-func (a *API) decide(c *gin.Context, user identity.User) error {
+func (a *API) decide(c *gin.Context, user identity.User) (*turns.Stream, error) {
 	var body struct {
 		CallID  string `json:"call_id"`
 		Approve *bool  `json:"approve"`
 	}
 	switch err := a.readJSON(c, &body); {
 	case err != nil:
-		return err
+		return nil, err
 	case body.CallID == "":
-		return invalid("call_id is missing. Take it from the approval event.")
+		return nil, invalid("call_id is missing. Take it from the approval event.")
 	case body.Approve == nil:
-		return invalid("approve is missing. It must be true or false.")
+		return nil, invalid("approve is missing. It must be true or false.")
 	}
-	stream, err := a.Turns.Decide(c.Request.Context(), user, c.Param("id"), body.CallID, *body.Approve)
-	if err == nil {
-		sendEvents(c.Writer, c.Request, stream)
-	}
-	return err
+	return a.Turns.Decide(c.Request.Context(), user, c.Param("id"), body.CallID, *body.Approve)
 }

@@ -24,19 +24,24 @@ const requestIDHeader = "X-Request-Id"
 // counts it, and traces it.
 func (t *Telemetry) Observe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		began, id, area := time.Now(), requestID(r), areaOf(r.URL.Path)
-		w.Header().Set(requestIDHeader, id)
-		ctx, span := t.startRequest(logs.With(r.Context(), "request_id", id), r, area)
-		reply := &recorder{ResponseWriter: w}
-		defer func() { // A proxy ends a broken stream by panicking.
-			status := cmp.Or(reply.status, http.StatusOK)
-			t.metrics.requests.WithLabelValues(area, strconv.Itoa(status)).Inc()
-			span.setStatusCode(status)
-			span.end(status >= http.StatusInternalServerError)
-			logRequest(ctx, r, area, status, began)
-		}()
-		next.ServeHTTP(reply, r.WithContext(ctx))
+		reply, r, end := t.beginRequest(w, r)
+		defer end() // A proxy ends a broken stream by panicking.
+		next.ServeHTTP(reply, r)
 	})
+}
+
+func (t *Telemetry) beginRequest(w http.ResponseWriter, r *http.Request) (_ *recorder, _ *http.Request, end func()) {
+	began, id, area := time.Now(), requestID(r), areaOf(r.URL.Path)
+	w.Header().Set(requestIDHeader, id)
+	ctx, span := t.traceRequest(logs.With(r.Context(), "request_id", id), r, area)
+	reply := &recorder{ResponseWriter: w}
+	return reply, r.WithContext(ctx), func() {
+		status := cmp.Or(reply.status, http.StatusOK)
+		t.metrics.requests.WithLabelValues(area, strconv.Itoa(status)).Inc()
+		span.setStatusCode(status)
+		span.end(status >= http.StatusInternalServerError)
+		logRequest(ctx, r, area, status, began)
+	}
 }
 
 // requestID keeps a proxy's id, if it is a plain one.
@@ -61,7 +66,7 @@ func areaOf(path string) string {
 	}
 }
 
-func (t *Telemetry) startRequest(ctx context.Context, r *http.Request, area string) (context.Context, *span) {
+func (t *Telemetry) traceRequest(ctx context.Context, r *http.Request, area string) (context.Context, *span) {
 	if t.tracer == nil || area == "health" || area == "ui" {
 		return ctx, nil
 	}
