@@ -46,7 +46,7 @@ func (d jsonDialect) escape(text string) string {
 // appendSpellings adds secret as it is, and as a server would write it in JSON,
 // or in the JSON that a text block holds. A JWT has only the one spelling.
 func appendSpellings(known []string, secret string) []string {
-	if !strings.ContainsFunc(secret, mayBeEscaped) {
+	if !mayBeEscaped(secret) {
 		return append(known, secret)
 	}
 	for _, d := range jsonDialects {
@@ -60,13 +60,22 @@ func appendSpellings(known []string, secret string) []string {
 	return append(known, secret)
 }
 
-func mayBeEscaped(r rune) bool {
-	switch r {
-	case '"', '\\', '/', '<', '>', '&', '=', '\'', '+', '`':
-		return true
+// mayBeEscaped reads each byte once, since it sees the token of every request.
+func mayBeEscaped(secret string) bool {
+	for i := range len(secret) {
+		if escapable[secret[i]] {
+			return true
+		}
 	}
-	return r > unicode.MaxASCII
+	return false
 }
+
+var escapable = func() (table [256]bool) {
+	for b := range table {
+		table[b] = b > unicode.MaxASCII || strings.ContainsRune("\"\\/<>&='+`", rune(b))
+	}
+	return table
+}()
 
 // redactingReader takes an attempt's secrets out of a body that is passed on as
 // it comes.
