@@ -18,6 +18,7 @@ import (
 	"example.com/deputy/internal/live"
 	"example.com/deputy/internal/llm"
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/outbound"
 	"example.com/deputy/internal/planner"
 	"example.com/deputy/internal/secret"
 	"example.com/deputy/internal/sqldb"
@@ -41,6 +42,8 @@ type App struct {
 	turns *turns.Service
 
 	telemetry *telemetry.Telemetry
+	// provider carries the requests to authorization servers.
+	provider http.RoundTripper
 
 	draining atomic.Bool
 	// closers undo the steps of New, and run in reverse.
@@ -107,14 +110,18 @@ func (a *App) openStores(ctx context.Context) (err error) {
 
 func (a *App) openGuard(context.Context) error {
 	cfg := a.config
+	connections := outbound.NewTransport()
+	a.onClose(connections.CloseIdleConnections)
+	a.provider = a.telemetry.Transport(connections)
+
 	access := cfg.Broker()
-	access.Transport = a.telemetry.Transport(http.DefaultTransport)
+	access.Transport = a.provider
 	tokens, err := broker.New(access)
 	if err != nil {
 		return err
 	}
 	a.onClose(tokens.Close)
-	client := mcpclient.New(cfg.Connections(), mcpclient.Options{Transport: a.telemetry.Transport(mcpclient.NewTransport()), Timeout: cfg.Limits.ToolTimeout})
+	client := mcpclient.New(cfg.Connections(), mcpclient.Options{Transport: a.telemetry.Transport(outbound.NewTransport()), Timeout: cfg.Limits.ToolTimeout})
 	a.closers = append(a.closers, client.Close)
 
 	a.guard = &guard.Guard{Servers: cfg.Catalogue(), Broker: tokens, Client: client, Audit: a.audit, Telemetry: a.telemetry}

@@ -12,7 +12,7 @@ import (
 func (a *App) addGateway(context.Context) error {
 	cfg := a.config
 	tokens := cfg.Verifier()
-	tokens.Audiences, tokens.AnyAudience = nil, true
+	tokens.Audiences, tokens.AnyAudience, tokens.Transport = nil, true, a.provider
 	verifier, err := verify.New(tokens)
 	if err != nil {
 		return err

@@ -58,7 +58,9 @@ func (a *App) buildRoutes(ctx context.Context) error {
 }
 
 func (a *App) callers() (*api.Callers, error) {
-	verifier, err := verify.New(a.config.Verifier())
+	tokens := a.config.Verifier()
+	tokens.Transport = a.provider
+	verifier, err := verify.New(tokens)
 	if err != nil {
 		return nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"example.com/deputy/internal/outbound"
 	"example.com/deputy/orchestrator"
 )
 
@@ -66,19 +67,11 @@ func New(settings Settings, transport http.RoundTripper) (*Client, error) {
 	}, nil
 }
 
-// NewTransport returns a transport that keeps enough connections to one host
-// for many turns at once.
+// NewTransport returns a transport for many replies at once.
 func NewTransport() *http.Transport {
-	return &http.Transport{
-		Proxy:               http.ProxyFromEnvironment,
-		ForceAttemptHTTP2:   true,
-		MaxIdleConnsPerHost: 256,
-		IdleConnTimeout:     90 * time.Second,
-		// Each open stream keeps this buffer, which only the headers pass through.
-		WriteBufferSize: 1024,
-		// A compressed stream arrives in bursts, and holds a window of 32 kB.
-		DisableCompression: true,
-	}
+	transport := outbound.NewTransport()
+	transport.WriteBufferSize = 1024 // Each open stream keeps it, and only the headers pass through it.
+	return transport
 }
 
 // Close closes the idle connections of the transport, if it can.

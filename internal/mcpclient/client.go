@@ -11,7 +11,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"sync"
 	"time"
@@ -20,6 +19,7 @@ import (
 
 	"example.com/deputy/broker"
 	"example.com/deputy/internal/bounded"
+	"example.com/deputy/internal/outbound"
 )
 
 const (
@@ -37,7 +37,7 @@ var errClosed = errors.New("the MCP client is shutting down")
 
 // Options are what all servers share.
 type Options struct {
-	// Transport carries every HTTP request. The default is [NewTransport].
+	// Transport carries every HTTP request. The default is [outbound.NewTransport].
 	Transport http.RoundTripper
 	// Timeout bounds a request to a server that sets none. Zero is no bound.
 	Timeout time.Duration
@@ -65,7 +65,7 @@ type Client struct {
 // New returns a client for servers, which must have passed [Server.Validate].
 func New(servers map[string]Server, options Options) *Client {
 	if options.Transport == nil {
-		options.Transport = NewTransport()
+		options.Transport = outbound.NewTransport()
 	}
 	options.ToolsTTL = cmp.Or(options.ToolsTTL, defaultToolsTTL)
 
@@ -89,23 +89,6 @@ func New(servers map[string]Server, options Options) *Client {
 		}
 	}
 	return c
-}
-
-// NewTransport returns a transport for many users' requests to few hosts.
-// net/http's default keeps two idle connections to a host, and so would open a
-// new one for most calls.
-func NewTransport() *http.Transport {
-	return &http.Transport{
-		Proxy:               http.ProxyFromEnvironment,
-		DialContext:         (&net.Dialer{Timeout: 10 * time.Second}).DialContext,
-		TLSHandshakeTimeout: 10 * time.Second,
-		ForceAttemptHTTP2:   true,
-		MaxIdleConnsPerHost: 256,
-		IdleConnTimeout:     90 * time.Second,
-		// Compression holds events back in a server's buffer.
-		DisableCompression:     true,
-		MaxResponseHeaderBytes: 64 << 10,
-	}
 }
 
 // Close ends every session and stops every stdio server. Requests that are
