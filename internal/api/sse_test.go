@@ -59,7 +59,7 @@ func (s *speaker) Next(_ context.Context, idle <-chan time.Time) (entries turnlo
 		return nil, io.EOF
 	}
 	for ; len(s.times) > 0 && s.times[0] <= time.Since(s.began); s.times = s.times[1:] {
-		entries.Add(int64(s.times[0]), 0, orchestrator.Text{Content: "word"})
+		entries.Add(int64(s.times[0]), s.began, orchestrator.Text{Content: "word"})
 	}
 	return entries, nil
 }

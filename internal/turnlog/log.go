@@ -31,12 +31,12 @@ func (s span) lastID() int64 { return s.id + int64(max(0, len(s.bounds)-2)) }
 // text returns a run's escaped text.
 func (s span) text() []byte { return s.data[s.bounds[0]:s.bounds[len(s.bounds)-1]] }
 
-// Add appends an event that happened at the given time into its turn. Its id
-// must be above all the others.
-func (l *Log) Add(id int64, at time.Duration, event orchestrator.Event) {
+// Add appends what has just happened in a turn that began at the given time. Its
+// id must be above all the others.
+func (l *Log) Add(id int64, began time.Time, event orchestrator.Event) {
 	text, isPiece := pieceText(event)
 	if !isPiece {
-		eventType, data := encode(at, event)
+		eventType, data := encode(time.Since(began), event)
 		*l = append(*l, span{id: id, eventType: eventType, data: data})
 		return
 	}

@@ -9,10 +9,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"example.com/deputy/orchestrator"
 )
+
+// longAgo is further back than a Duration reaches, so each event has the same "at".
+var longAgo time.Time
 
 // randomLog returns a log, each of its entries as it is when encoded alone, and its answer.
 func randomLog(random *rand.Rand) (log Log, alone []string, answer string) {
@@ -29,8 +33,8 @@ func randomLog(random *rand.Rand) (log Log, alone []string, answer string) {
 			answer += text
 		}
 		var one Log
-		one.Add(id, 0, event)
-		log.Add(id, 0, event)
+		one.Add(id, longAgo, event)
+		log.Add(id, longAgo, event)
 		alone = append(alone, sent(one)...)
 	}
 	return log, alone, answer
@@ -88,11 +92,11 @@ func TestEachViewOfALogHasTheWholeAnswer(t *testing.T) {
 
 func TestALogAndWhatWasTakenFromItGrowApart(t *testing.T) {
 	var log Log
-	log.Add(1, 0, orchestrator.Text{Content: "a"})
-	log.Add(2, 0, orchestrator.Text{Content: "b"})
+	log.Add(1, longAgo, orchestrator.Text{Content: "a"})
+	log.Add(2, longAgo, orchestrator.Text{Content: "b"})
 	taken := log.After(0)
-	log.Add(3, 0, orchestrator.Text{Content: "c"})
-	taken.Add(3, 0, orchestrator.Text{Content: "xy"})
+	log.Add(3, longAgo, orchestrator.Text{Content: "c"})
+	taken.Add(3, longAgo, orchestrator.Text{Content: "xy"})
 	if log.Answer() != "abc" || taken.Answer() != "abxy" {
 		t.Errorf("got %q and %q", log.Answer(), taken.Answer())
 	}

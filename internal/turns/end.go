@@ -21,18 +21,17 @@ const (
 	endPatience = 10 * time.Second
 )
 
-// stamp gives out a turn's next id, and says how long the turn has run.
-func stamp(turn *store.Turn) (id int64, at time.Duration) {
+// nextID gives out the id of a turn's next event.
+func nextID(turn *store.Turn) int64 {
 	turn.LastEventID++
-	return turn.LastEventID, time.Since(turn.CreatedAt)
+	return turn.LastEventID
 }
 
 // conclude numbers a turn's closing events, and sets the state that they leave.
 func conclude(turn *store.Turn, closing []orchestrator.Event) (entries turnlog.Log) {
 	turn.ExpiresAt = time.Time{}
 	for _, event := range closing {
-		id, at := stamp(turn)
-		entries.Add(id, at, event)
+		entries.Add(nextID(turn), turn.CreatedAt, event)
 		switch e := event.(type) {
 		case orchestrator.Approval:
 			turn.ExpiresAt = e.ExpiresAt

@@ -18,10 +18,10 @@ type feed struct {
 	grown chan struct{}
 }
 
-func (f *feed) add(id int64, at time.Duration, event orchestrator.Event) {
+func (f *feed) add(id int64, began time.Time, event orchestrator.Event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.log.Add(id, at, event)
+	f.log.Add(id, began, event)
 	f.wake()
 }
 

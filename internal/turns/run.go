@@ -128,8 +128,7 @@ func (r *run) Emit(event orchestrator.Event) {
 	if _, ok := event.(orchestrator.Text); ok {
 		r.watch.Spoke()
 	}
-	id, at := stamp(&r.row)
-	r.feed.add(id, at, event)
+	r.feed.add(nextID(&r.row), r.row.CreatedAt, event)
 }
 
 // Save implements orchestrator.Journal. It works for a stopped turn too.

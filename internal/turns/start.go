@@ -92,8 +92,7 @@ func (s *Service) begin(ctx context.Context, user identity.User, request Request
 		Time:           row.CreatedAt,
 	}
 	var log turnlog.Log
-	id, at := stamp(&row)
-	log.Add(id, at, start)
+	log.Add(nextID(&row), row.CreatedAt, start)
 	row.Log = log.Pack()
 
 	r := s.newRun(ctx, row, log)
