@@ -168,6 +168,10 @@ func annotate(out, in object) {
 			description += " (" + keyword + ": " + string(value) + ")"
 		}
 	}
+	if values := asObject(in["additionalProperties"]); len(values) > 0 { // A map, which would look like an empty object.
+		schema, _ := json.Marshal(values) // It was read from JSON.
+		description += " (any keys, each with a value like: " + string(schema) + ")"
+	}
 	if description != "" {
 		out["description"] = strings.TrimSpace(description)
 	}

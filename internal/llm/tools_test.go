@@ -72,11 +72,12 @@ func TestSchemaProperties(t *testing.T) {
 		`{"type":"string","oneOf":[{"const":"a"},{"const":"b"}]}`:                `{"anyOf":[{"enum":["a"],"type":"string"},{"enum":["b"],"type":"string"}]}`,
 		`{"type":"string","anyOf":[{"minLength":1},{"maxLength":0}]}`:            `{"type":"string"}`,
 		`{"type":"array"}`: `{"items":{},"type":"array"}`,
-		`{"type":"array","prefixItems":[{"type":"number"}]}`:        `{"items":{"type":"number"},"type":"array"}`,
-		`{"type":"string","format":"uri","pattern":"^(?!a)"}`:       `{"description":"(format: \"uri\") (pattern: \"^(?!a)\")","type":"string"}`,
-		`{"type":"string","pattern":"^[a-z]+\\d$","required":true}`: `{"pattern":"^[a-z]+\\d$","type":"string"}`,
-		`{"properties":{"const":{"type":"boolean"}}}`:               `{"properties":{"const":{"type":"boolean"}},"type":"object"}`,
-		`{"$ref":"https://example.com/schema"}`:                     `{}`,
+		`{"type":"array","prefixItems":[{"type":"number"}]}`:         `{"items":{"type":"number"},"type":"array"}`,
+		`{"type":"string","format":"uri","pattern":"^(?!a)"}`:        `{"description":"(format: \"uri\") (pattern: \"^(?!a)\")","type":"string"}`,
+		`{"type":"string","pattern":"^[a-z]+\\d$","required":true}`:  `{"pattern":"^[a-z]+\\d$","type":"string"}`,
+		`{"properties":{"const":{"type":"boolean"}}}`:                `{"properties":{"const":{"type":"boolean"}},"type":"object"}`,
+		`{"$ref":"https://example.com/schema"}`:                      `{}`,
+		`{"type":"object","additionalProperties":{"type":"string"}}`: `{"description":"(any keys, each with a value like: {\"type\":\"string\"})","properties":{},"type":"object"}`,
 	} {
 		if got := cleaned(t, `{"properties":{"p":`+schema+`}}`).Get("properties.p").Raw; got != want {
 			t.Errorf("%s:\n got %s\nwant %s", schema, got, want)
