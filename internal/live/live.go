@@ -43,7 +43,7 @@ type Store interface {
 	Close() error
 }
 
-// Open returns a [Redis] store for a redis:// or rediss:// URL, and a [Memory]
+// Open returns a Redis store for a redis:// or rediss:// URL, and a [Memory]
 // store for "".
 func Open(ctx context.Context, url string) (Store, error) {
 	if url == "" {
