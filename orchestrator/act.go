@@ -41,6 +41,7 @@ func (t *turn) act(ctx context.Context) (*Approval, error) {
 // listen shows one reply of the model as it comes, and returns its calls.
 func (t *turn) listen(ctx context.Context) ([]Call, error) {
 	var calls []Call
+	spoke := false
 	for chunk, err := range t.Model.Stream(ctx, t.prompt()) {
 		if err != nil {
 			return nil, err
@@ -50,9 +51,14 @@ func (t *turn) listen(ctx context.Context) ([]Call, error) {
 		}
 		if chunk.Text != "" {
 			t.emit(Text{Content: chunk.Text})
+			spoke = spoke || strings.TrimSpace(chunk.Text) != ""
 		}
 		calls = append(calls, chunk.Calls...)
 		t.ledger.spend(chunk.Usage)
+	}
+	if !spoke && len(calls) == 0 {
+		// No failure: that would invite a retry, and earlier calls may have made changes.
+		t.emit(Notice{Message: "The model ended the turn without an answer."})
 	}
 	return calls, nil
 }

@@ -49,8 +49,10 @@ type Token struct {
 	DurationMS int64  `json:"duration_ms"`
 }
 
-// Notice says that a server could not be used.
+// Notice tells of something amiss that does not fail the turn, such as a server
+// that could not be used.
 type Notice struct {
+	// Server is empty if the notice is about none.
 	Server  string `json:"server"`
 	Message string `json:"message"`
 }

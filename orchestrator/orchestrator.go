@@ -6,6 +6,9 @@
 //
 // A turn is a log of events and has no other state. To resume one that paused
 // for an approval, in this process or another, run it again with its log.
+//
+// Later releases may add types of event and fields of structs, but no method to
+// an interface.
 package orchestrator
 
 import (
