@@ -1,0 +1,50 @@
+CREATE TABLE authserver_migrations (
+		id INTEGER PRIMARY KEY AUTOINCREMENT,
+		version_id INTEGER NOT NULL,
+		is_applied INTEGER NOT NULL,
+		tstamp TIMESTAMP DEFAULT (datetime('now'))
+	);
+CREATE TABLE oauth_keys (
+    issuer     TEXT   NOT NULL,
+    serial     BIGINT NOT NULL,
+    sealed_key TEXT   NOT NULL,
+    created_at BIGINT NOT NULL,
+    PRIMARY KEY (issuer, serial)
+);
+CREATE TABLE oauth_clients (
+    id          TEXT   PRIMARY KEY,
+    metadata    TEXT   NOT NULL,
+    secret_hash TEXT   NOT NULL,
+    token_hash  TEXT   NOT NULL,
+    created_at  BIGINT NOT NULL,
+    used_at     BIGINT NOT NULL
+);
+CREATE INDEX oauth_clients_used ON oauth_clients (used_at);
+CREATE TABLE oauth_families (
+    id         TEXT   PRIMARY KEY,
+    client_id  TEXT   NOT NULL,
+    consent    TEXT   NOT NULL,
+    generation BIGINT NOT NULL,
+    rotated_at BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX oauth_families_expiry ON oauth_families (expires_at);
+CREATE INDEX oauth_families_client ON oauth_families (client_id);
+CREATE TABLE oauth_revocations (
+    id         TEXT   PRIMARY KEY,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX oauth_revocations_expiry ON oauth_revocations (expires_at);
+CREATE TABLE oauth_logins (
+    login   TEXT PRIMARY KEY,
+    subject TEXT NOT NULL
+);
+CREATE INDEX oauth_logins_subject ON oauth_logins (subject);
+INSERT INTO authserver_migrations VALUES (1, 0, 1, '2026-12-21 14:42:39');
+INSERT INTO authserver_migrations VALUES (2, 1, 1, '2026-12-21 14:42:39');
+INSERT INTO oauth_keys VALUES ('/', 1, 'sR9m200Np6Gt-SbdKlMtXKbe45fLMT5jh6HiOSeg44sG5iV4B-JbLsIdRuEVa7VMnSAKTMFBoidSs0QXzPhQ5U2bbMIHUP_b4sG-oLTsq0_UzQ6-rwpC5ZBHIQQf9Kz2qJdvMSkxZy7QJ35wKAelO90DVkBhzkXRej8mGmzNBwHaL3WGE6iNd1miotgh8r9ONPuIfGegudA0IvCItx_JsHojCeAaLXUcbmz9dW0bqwgge9sim1UTwwsh2Wm4jYK92b5RtYsSDHSGLWYs1_ZuiAdhSLwMUjnr1SlL_MoPDac5aP8-8SpoT1qp6yZNNfeMsB-RACk4jV-8ULx4-jQ1SOcNb3zC6iNz4K31gf0Lgz2QgEtlUWcSxRL2M6-ztXiNw22wuOcsaIyc3xQ-thKfEXYqNG1U83IlGF0jvmgiWD3C11SNBHDzk5teySOrt3VMc-QiyuWI5sG_-_OCi2n8Tos91sN07XAKNfaJGNJrjLg6VK3m4VqAH_iT0zBkEXXyVXaE_W6rxOe9cfXrv5Uy8XCs0K182FaGNFWKR3RE76vH9RUfvNB-HuSgTmL5u42gY2voB34yX1_C9cYylTaItIgx65iMhmw2wqQRKdalQzNdOa5cJtt4IdWdHh5xPcG87obohtgTcTsk2bjAwElQaG3lmMCZt9ES6pxkbyVPs9zGt664tZwhtfdwVtuphy0OBrVrs7xrXmFSqb1JSLd0xHmvTdQvgSu-dt_iEvV4uFWpaJSEw6g-TRfIxJkoM00OxcaM9zICGf6asIK9wnyVdFdrqLAAwpi0DDUxY1Yha3BTcaDSPYPiWfGbvS4vCSDMgsjj-vWqxlRScysj2Q_kaSEUyIkuHyJMaWuW7ffnZAHDGvEQrsWWrV9v8t-j8m_7wy6xwZTsFeI6hb-B3UtAHELMslgiDPG-MZHN_JuvzBYvAwv2ZI5l_jaqbJpqxpNJdl0w_pkcryQZe3HxUxHkXRocNE4zz7t103SI5xUtsfzP-gLext0f6CYSBvvl-jxMnSTWwlHrCrR7unY1WVnjO1Svjt0dR3xMFvhFjvhN3em9I6L-NxEGh8py8SMFl6-WG-03mNxTJM1Sjl-JyVm5LfO6EFsagNxO2p-ehn8DHI88Y7d0mVJW3RXXOTzq0wLoTwnuoalPMpBx8xNmpyhLUbBFap8U6R7YvQiE3ilB6qXJOOLQIflf1stTNG4f5zW5k51Tp-ciDDRaaiNoKgQNB9jA3rt2gQXCtxwGz9ilnRmDqjUZoMK6YMMFSk0Co1Eohh4zBvvNxgy9_xzKzwq_iK3bDdgmYtoafAw82ytEAWtDkomu4GmEXmS_Mc42gGlDWIiDP2a6IQT3mY7Roe10n0j0Snnr9eIswk3jBlov6CUg1-D_RuwngnROY3Xd6PPmdpYkZZw6gsbGFktbXX314mzg8qEoioqY3RT8U2SHt-bQ-SIup4-J4cjZkORlnN05ibpyeOf0z5Vm8p1mrZsQwKBLNH2lM4waBoqP0heHOpn3kMWWBmOhqi19xVjlIRKtLJcPG92dO7jTeCGGowABl0hOz0zQjMmojQsIVqM-iyLy-SP1maJ074c2Vq5mvdlHf__woBqlSe5jbtOjPYSHz31B', 1797864159746);
+INSERT INTO oauth_keys VALUES ('/as/inventory/', 1, 'EEHoUOeWQdmRhmLHHRJHLc5eM05SkI_BOMH2dLk2BK5zqhya-j1tLXHChdWj750cJyUNrbLjmaZgTh30PXp8sivAT0UfklKh8CbOjIk2u2QusM9-ehLWADcOaYlIPf_WXmp3muZNUyuo4kddGMu79Rk2EOPY6gu_RL6ASHriaWzY_nb4hNaDRC5jGJes_jYPC1YcG8Ubeo2NVH6VaJv27Rd8NeB1nbSYeA_SiTR8ns0WytI7TTEZNFMBj5nLhVXiUWA0C7eD_dnnVaVbWn5ScCTfSEpJaAXoQycv_QZN7lAIV6Aw1mZgeCMUHu8KP1BpPdRGkVZkw1Hkwp8cumpGqtCuB5f-_NCPaWFHmbBnrfTqnTd-QnyOoTdO3ePRWU33EYg9OlRGYURe7COoX9Vjw1gplXyVcoS0FD_LYjmQ4DmHxDCnWwbUp7d_qb3HXqr3UcNMymZJagmmqCl8RdnciDdGwKCREf9KRWbjGawozXpjFV_qVMp6aUC2jp0VPYnNSh2EnRZgAY6jf5Ifc9JIVa8ns0ggtsk8Z38fZyY5QDq3M3Mk-cReFYbBOZD3PrAQqKeM0_ktml90P4ymoC3Sczj9GiCP9ziC7oTnO8gb0gsbGXj-AQ7G-zscXptGT7Kw8bzvl-huJFZXppSeBg4T2GERv_SaDMdjtz_b4TB1mwZ3vWcGaSHqGDLBhopSJzwdaVCXTOs4VU_YyjIjXDaOseeJwwO48IV4lqYXm01-cBObJSW5HA0TX8_7lTrbIkosSrHJbgc4RYjKNPLH7X07ZlOhAFxSZheuWHltXmk8m7A1sa_tbiI64GRXSbAUGwtaWrNj4qw7fLbumKOFeUrs31OABJR942-UOUaMINlQFGv4_Jj9FPH-LHDfwoSvAc4eGXbbrTvatnsv_GeUCMwOqompxKMcT9mV3vtKxDszB31D9h-HKsJ7dOr91S9wu8ImFqC212tjDRYXxdWg-eCeOB98ChBBUDW5U0Ftd9Vfz9V9f6FmZHuH9suFSistGlZKLOMIWBKIP2w90sjFi9vGufHsFIVBXNWbWgiDG3wRVQbFuGGqeG-DDDP9x-klOMxVFm-aspkKW_veCqy01hg1-Blm4Qen3UBayG-4-X-Y2zXy_tvn5O-6JL-dOe4pDymkUDHAFMa9MBazrLR_gIsAx_y1dbzeV6fkqyvnVmUnMH0UxZOlr0lMpKKyHOis3Hy63PWTEbazfo7fDuRdxTchvwoOR8aQDmhPYQqGiTgthOn8-pfxkLVUu-gPRiZ_7HrSCui8bnIN5_T_WZual0tB16Vk_f74UkAZ9MpfvgSVc9xuJoVWlTc9h3740nKI2IpjDDTfOkPyVZ8G-UJSJInvg0KwxkeMqJ63MI2sgGYuAKiFrLn38UDc3wjVLwp_rt3sGVuRKcxfkJlotCH9k7600--7zn1m9HwUdMhto0Wn_5jOMrsVK9BvPR_cC6Jyk6UdcGxDhXpXmciXsL8_SDNzFSKr-OoAemzIYrxd3yhpRn51WWi6jdennJnZCH9Ao0XKNxhh0Zcg9JWvynCk3saBS7UC22jezakma3JXYWW0u4STjbX13BqjWj571mu3hhr4SPm03ABsyreq4rWyYbV7OV1Fvt4', 1797864159892);
+INSERT INTO oauth_keys VALUES ('/as/sales/', 1, 'CDx4pcZXXQLCjzflmt28W_7Jhi6TkEXhHRfOWGipOFfakmif5VoOuj7Iwj-xVqwZJ9IQjNmchf2bwDlChTOSoWzgpyw7f1K0bNlWAKRGuI3LD1_JeJ9IxbpAc8Q-oX7x_8ElEYNOsapOVetSnqH04v__EMNKGaR-msCd-3W5hgmM7_890jn27HCnL9grw139WwUGR-_dA4FPbBLif92Z_iohCLSI6PT2dWlCdPgUsvoPUKjkmUNae9G0qClzZ51gdx-PNI-PWi6SeqWTWomtCV5_IoSTDDWgbCRFvmcf2LC8BLBh9MljAOytdMwrLkpdCWU522UoUMgIpXyDZcbyyXksHPaCECvcEvRyfVAFE8rCS_iI2FcNGFKfrhRTq1hObKu6twEwjDhvfU4NG7F1qSZ617-T8LGkQTNALTVqcwUu1iLpzGQvvbB4PxJqhaVmrEC03whsOD213eWiZ_vij-nPau4Nsw-vjk34RNbnxdsmwpgpjFdqyIWlvk0zteVVK6XB37qHdi3rsaadmLGBFeGnROuNv-h-Y4Jb6SJCr0Sclj5G9CGLx5XDcxtqAqFLnRLM85CtIESwzopH1I3R6BkTEqbj4UUYe32xiEwbMlM-QBs4lEhP0n34wBwykyHDKfelbZ3ZnEsrFneryt_M3BxjEH29PdBtLVf9JSqVDaS2Qzdnhg7j5dNS47OCW6-YwubGo7FNyjzXDp17s4YTLCW6zxgqVToibKQryyYEJFPtNUzKC3I6iciSOfGl9TVhwhiDRnj0gekF6uRefoPlQRV2cH3GpKieMqsiBfPFJZ5m1D1_x2YoMYJgxXE2obNPESzhf9juhunxFRzG06Rimky0cWMujoEZ8meHvpdqTI57JU31jF-o-Ln5DwafW0917_uW9N3sKP2jxZMUzUFkhEtLU7XIjwsiRXNPEY2c0uQ-ulUvy9pxSqjibftdya_qUxsiXusg3IWgovirb2p_Eruv2sH9KtvXHWWh9THjyI_bpS3IA_jC6-a08ljZ3nXzUG9DoZBXc_0EAHXTMo_5DxVU35OWBGbFOWCgZlj_XRVXo6-UW-mQwLVCii8Ao72X_r3pJ4meR90PWbNAIYFYVS5QIFUBStcnYk3O3SIGjmS-aE-QFSV9aMsvdeh35oUd5veVFycm7f9geuU8SgGzrME2hJ3ziVKlxYwYcleWUZ5v4Xr52Xawu95I64BtEnSaFBHu50MKCDONq2MqOu18BkW1pnmyis4p2e59W5YjpgszqvC7gfx72IaUn0GURngsbdQLcsgyDJEmWT2NK8BlnxqGfz7ukRfjWXTtCDzcaWeYMsG8bxATvmpDTszxeqxNNZM4I-2QLaZAGzxJRYOYRPS6KIJgSi2BsNdHJqs3AZOF4hOebCdGTRWUMJZKhr12NblZKqILmudTm_otLwq2lXPftg7R1GUDvCdz3NzYLrXru2A2aN7EOD-UxzCeqCe5nqxKxbc4JnsBexNhs5XNNWe7uHHV8UDz1jtnyDW8ns-Cn31_CqU-n0UHTZsRUi9szhAeRHQIAXcbmT3tlFgZZCv_vJqPG-w0j4txD3S251zV66QVwFEI3XWng5dFzVwHmFShNeB7-zf_9hbFa7_HzOCfIB4', 1797864160028);
+INSERT INTO oauth_families VALUES ('BZ3F7RMK7BEFIV6DVMF7JU5CVD', 'deputy-cli', '{"family":"BZ3F7RMK7BEFIV6DVMF7JU5CVD","account":{"sub":"mike","preferred_username":"mike","roles":null,"groups":null,"organizations":null,"demo":true},"client_id":"deputy-cli","resource":"chat","audience":["http://127.0.0.1:8371/api"],"requested":[],"scopes":["chat"],"auth_time":"2026-12-21T14:42:39.679517553Z"}', 0, 1797864159751, 2428584159751);
+DELETE FROM sqlite_sequence;
+INSERT INTO sqlite_sequence VALUES ('authserver_migrations', 2);
