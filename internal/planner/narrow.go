@@ -75,7 +75,7 @@ func matching(rows []markdown.Object, ph *phrase) []markdown.Object {
 func quoted(phrases []*phrase) string {
 	var texts []string
 	for _, ph := range phrases {
-		texts = append(texts, "“"+shorten(ph.Text)+"”")
+		texts = append(texts, "“"+excerpt(ph.Text)+"”")
 	}
 	return strings.Join(texts, " and ")
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/deputy/internal/bounded"
 	"example.com/deputy/internal/planner/english"
 	"example.com/deputy/internal/planner/markdown"
 )
@@ -34,9 +35,9 @@ func (c *conversation) lost(clause english.Clause) step {
 	}
 	if clause.Mood == english.Change {
 		request := strings.TrimSpace(clause.Verb + " " + strings.TrimPrefix(clause.Text(), clause.Verb))
-		return step{lost: true, note: "I found no tool for “" + shorten(request) + "”, so I did not do that."}
+		return step{lost: true, note: "I found no tool for “" + excerpt(request) + "”, so I did not do that."}
 	}
-	return step{lost: true, note: "I found no tool for “" + shorten(clause.Text()) + "”. I am the offline planner: I match words to tools by rules, and have no knowledge of my own."}
+	return step{lost: true, note: "I found no tool for “" + excerpt(clause.Text()) + "”. I am the offline planner: I match words to tools by rules, and have no knowledge of my own."}
 }
 
 // abilities lists the servers, with the tools of those that this turn reached.
@@ -105,14 +106,8 @@ func firstSentence(text string) string {
 	if first, _, _ := strings.Cut(text, ". "); !strings.HasSuffix(first, "e.g") {
 		text = first
 	}
-	return shorten(strings.TrimSuffix(text, "."))
+	return excerpt(strings.TrimSuffix(text, "."))
 }
 
-// shorten escapes text, cut to a line's length.
-func shorten(text string) string {
-	const limit = 140
-	if runes := []rune(text); len(runes) > limit {
-		text = string(runes[:limit]) + "…"
-	}
-	return markdown.Escape(text)
-}
+// excerpt escapes text, cut to a line's length.
+func excerpt(text string) string { return markdown.Escape(bounded.Line(text, 140)) }

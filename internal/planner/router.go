@@ -14,7 +14,7 @@ const maxLookback = 4
 // Route picks the servers whose descriptions match the request. It picks a
 // write scope only for a command to change something, and never fails.
 func (Planner) Route(_ context.Context, question orchestrator.Question) (orchestrator.Route, error) {
-	r := router{servers: newCatalog(question.Servers), used: question.Used}
+	r := router{servers: newCatalogue(question.Servers), used: question.Used}
 	picked := r.route(question.Messages[max(0, len(question.Messages)-1-maxLookback):])
 	route := orchestrator.Route{By: "rules", Servers: []orchestrator.Pick{}}
 	for _, s := range r.servers {
@@ -26,7 +26,7 @@ func (Planner) Route(_ context.Context, question orchestrator.Question) (orchest
 }
 
 type router struct {
-	servers catalog
+	servers catalogue
 	used    []string
 }
 
@@ -113,7 +113,7 @@ func (r router) routeClause(c english.Clause, picked picks) bool {
 
 // antecedent returns the servers that "it" may stand for: those picked for the
 // message so far, or else the last one used that suits the verb.
-func (r router) antecedent(c english.Clause, picked picks) catalog {
+func (r router) antecedent(c english.Clause, picked picks) catalogue {
 	found := slices.DeleteFunc(slices.Clone(r.servers), func(s *server) bool { _, ok := picked[s]; return !ok })
 	if c.Mood == english.Change && len(found) > 1 {
 		return found.changedBy(c)

@@ -1,4 +1,4 @@
-// Package markdown shows a tool's result to a person. Results are untrusted:
+// Package markdown shows a tool's result to a user. Results are untrusted:
 // whatever they hold comes out as text, never as markup.
 package markdown
 
@@ -30,8 +30,8 @@ func Escape(text string) string {
 	})
 }
 
-// Paragraph is [Escape] for text that starts a line.
-func Paragraph(text string) string {
+// paragraph is [Escape] for text that starts a line.
+func paragraph(text string) string {
 	text = Escape(text)
 	if marker := blockMarker.FindStringSubmatch(text); marker != nil {
 		at := len(marker[1]) - 1

@@ -20,7 +20,7 @@ func Text(text string) string {
 	if text = strings.TrimSpace(text); strings.Contains(text, "\n") {
 		return block(text)
 	}
-	return Paragraph(text)
+	return paragraph(text)
 }
 
 // Render shows a decoded value: a list of objects as a table, an object as a

@@ -20,10 +20,10 @@ type server struct {
 	verbs []string
 }
 
-type catalog []*server
+type catalogue []*server
 
-func newCatalog(servers []orchestrator.Server) catalog {
-	all := make(catalog, len(servers))
+func newCatalogue(servers []orchestrator.Server) catalogue {
+	all := make(catalogue, len(servers))
 	for i, s := range servers {
 		texts := []string{s.Name, s.Description}
 		var verbs []string
@@ -94,8 +94,8 @@ func nouns(c english.Clause) []english.Topic {
 }
 
 // about returns the fewest servers that cover what c is about.
-func (all catalog) about(c english.Clause) catalog {
-	var found catalog
+func (all catalogue) about(c english.Clause) catalogue {
+	var found catalogue
 	for topics := nouns(c); len(topics) > 0; {
 		next := best(all, func(s *server) (points float64) {
 			for _, topic := range topics {
@@ -116,7 +116,7 @@ func (all catalog) about(c english.Clause) catalog {
 
 // changedBy returns the server that a command acts on. The first topic counts
 // most, being the verb's object: "Create a ticket for the new member".
-func (all catalog) changedBy(c english.Clause) catalog {
+func (all catalogue) changedBy(c english.Clause) catalogue {
 	topics := nouns(c)
 	return best(all, func(s *server) float64 {
 		points, weight := s.kinship(c.Verb), 2.0
