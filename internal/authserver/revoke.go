@@ -57,8 +57,8 @@ func isDead(err error) bool {
 // could descend from it has expired. No link outlives the keys' overlap, and the
 // two to spare are the revoked token itself and the one that an ID-JAG becomes.
 func (s *Server) markRevoked(ctx context.Context, id string) error {
-	until := s.now().Add((maxLineage + 2) * s.main.keys.overlap)
-	_, err := s.db.Exec(ctx, `INSERT INTO oauth_revocations (id, expires_at) VALUES (?, ?) ON CONFLICT DO NOTHING`, id, until.UnixMilli())
+	until := s.now().UnixMilli() + (maxLineage+2)*s.main.keys.overlap.Milliseconds() // A Duration could overflow.
+	_, err := s.db.Exec(ctx, `INSERT INTO oauth_revocations (id, expires_at) VALUES (?, ?) ON CONFLICT DO NOTHING`, id, until)
 	return err
 }
 

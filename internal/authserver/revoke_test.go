@@ -125,3 +125,16 @@ func TestDPoP(t *testing.T) {
 		t.Errorf("userinfo gave %d with the key, %d as a bearer and %d with another key", good, bearer, stolen)
 	}
 }
+
+func TestARevocationOutlastsTheLongestToken(t *testing.T) {
+	p := helpdesk(t, `resources: {chat: {token_ttl: 9999d}}`)
+	kept, revoked := p.signIn("bob", nil).token(), p.signIn("bob", nil).token()
+	p.post("/revoke", cli.with(params{"token": revoked})).ok()
+	p.wait(9998 * 24 * time.Hour)
+	if err := p.sweep(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if !p.active(kept) || p.active(revoked) {
+		t.Errorf("after a sweep, the kept token is active: %t; the revoked one: %t", p.active(kept), p.active(revoked))
+	}
+}
