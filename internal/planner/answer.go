@@ -18,8 +18,9 @@ func (c *conversation) answer(steps []step) string {
 	for _, s := range steps {
 		switch {
 		case s.outcome != nil:
+			s.spare = slices.DeleteFunc(slices.Clone(s.spare), func(ph *phrase) bool { return isArgument(steps, ph) })
 			parts = append(parts, report(s))
-		case s.lost && len(c.tools) == 0 && len(c.prompt.Obstacles) > 0:
+		case s.lost && len(c.tools) == 0 && len(c.prompt.Obstacles) > 0: // The obstacles say why nothing matched.
 		case s.tool == nil:
 			parts = append(parts, s.note)
 		}
@@ -40,6 +41,13 @@ func (c *conversation) answer(steps []step) string {
 		parts = append(parts, question(waiting[0]))
 	}
 	return strings.Join(parts, "\n\n")
+}
+
+// isArgument reports whether ph is a number that one of the steps was given.
+func isArgument(steps []step, ph *phrase) bool {
+	return ph.Kind == english.Number && slices.ContainsFunc(steps, func(s step) bool {
+		return s.tool != nil && s.tool.ReadOnly && slices.ContainsFunc(s.args, func(f markdown.Field) bool { return fmt.Sprint(f.Value) == ph.Text })
+	})
 }
 
 // deniedBy reports whether the step's own report already gives the obstacle.
@@ -126,6 +134,10 @@ const needs = " needs one more thing. "
 
 func question(s step) string {
 	p := s.missing()[0]
+	heading := s.heading()
+	if s.many && english.Sense(s.tool.verb) != "list" && !p.list && (p.role == roleID || p.role == roleThing) {
+		heading += " takes one at a time, so it"
+	}
 	ask := "What is the " + markdown.Words(p.name) + "?"
 	switch {
 	case p.role == roleOther:
@@ -142,5 +154,5 @@ func question(s step) string {
 	if hint := firstSentence(p.description); len(english.Split(hint)) > 2 {
 		ask += " (" + hint + ")"
 	}
-	return s.heading() + needs + ask
+	return heading + needs + ask
 }

@@ -24,7 +24,7 @@ func (b *binder) fit(p *param, ph *phrase) int {
 		points = when(p.role == rolePerson, fitSure)
 	case ph.Kind == english.Number:
 		points = b.fitNumber(p, ph)
-	case p.numeric:
+	case p.numeric, ph.common && english.Ranks(ph.Token):
 	case ph.common:
 		points = when(p.role == rolePlace && ph.preposition != "" && ph.before.Is(english.Prepositions) && ph.after.Kind == english.Mark, fitPossible)
 	case p.words.Match(ph.before.Lower) > 0 && !b.tool.name.Has(ph.before.Lower) && !ph.counted:
@@ -88,7 +88,9 @@ func (b *binder) fitWords(p *param, ph *phrase) int {
 	case roleID:
 		return when(strings.ContainsAny(ph.Text, "0123456789"), fitSure)
 	case rolePerson:
-		author := ph.before.Is("by") || ph.Owner || english.OneOf(english.Sense(ph.after.Lower), "create increase")
+		// In "the VPN open tickets", nobody opened anything.
+		acted := strings.HasSuffix(ph.after.Lower, "ed") || ph.before.Is("did does has")
+		author := ph.before.Is("by") || ph.Owner || acted && english.OneOf(english.Sense(ph.after.Lower), "create increase")
 		return max(when(author && !several, fitLikely), when(!governed("in to from into"), fitPlain), fitPossible)
 	case roleParty:
 		return max(when(ph.Name && several && !ph.counted, fitSure), when(!ph.counted && (governed("from by to") || ph.Owner), fitLikely),

@@ -41,6 +41,9 @@ func (b *binder) restAfter(noun int, required bool) int {
 			return i + 1
 		case !required:
 		case t.Is("for") && english.At(b.tokens, i+2).Is("that to :"):
+		case i == noun+1 && t.Is("with") && next.Is("the my our") && b.tool.name.Match(b.tokens[noun].Lower) < 1 &&
+			!slices.ContainsFunc(b.tokens[i:], b.namesParam):
+			return noun // "Report a problem with the VPN"
 		case t.Is("for that to on since ,"):
 			return i + 1
 		case i == noun+1 && t.Kind == english.Word && !t.Is(english.Prepositions) && !english.Filler(t.Lower):
@@ -48,6 +51,10 @@ func (b *binder) restAfter(noun int, required bool) int {
 		}
 	}
 	return -1
+}
+
+func (b *binder) namesParam(t english.Token) bool {
+	return slices.ContainsFunc(b.params, func(p *param) bool { return p.words.Has(t.Lower) })
 }
 
 // trimQuotes gives back the end of an unmarked quote where it sets another

@@ -43,6 +43,8 @@ func (b *binder) choice(p *param) (choice string, at, length int) {
 		for i, t := range b.tokens {
 			points, n := vocabulary.Match(t.Lower), 1
 			switch {
+			case english.Changes(t.Lower) && english.At(b.tokens, i-2).Is("did"):
+				points = 0 // In "which did bob open", it is a verb.
 			case strings.EqualFold(t.Text, option) && !t.Is("all any"):
 				points = 1
 			case strings.HasPrefix(t.Lower, option+"-") && p.words.Has(t.Lower[len(option)+1:]):

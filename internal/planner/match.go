@@ -139,6 +139,9 @@ func (m *matcher) fill(k *candidate, c english.Clause) {
 		k.refers = plain && c.Points() || len(k.spare) == 0 && english.At(c.Tokens, 0).Is("the")
 	}
 	plural := slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return english.Plural(t.Lower) && k.tool.name.Has(t.Lower) })
+	k.many = plural || slices.ContainsFunc(c.Tokens, func(t english.Token) bool {
+		return t.Is("all every everything list") || english.Ranks(t) && strings.HasSuffix(t.Lower, "st")
+	})
 	for _, p := range k.missing() {
 		if p.role == roleID && plural && k.tool.ReadOnly && k.place == 0 {
 			k.refers = false

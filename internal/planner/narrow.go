@@ -15,23 +15,27 @@ func narrow(value any, s step) (narrowed any, remark string) {
 	object, _ := value.(markdown.Object)
 	at := slices.IndexFunc(object, func(f markdown.Field) bool { return len(markdown.Rows(f.Value)) > 0 })
 	if at < 0 || !s.tool.ReadOnly {
-		// A read has room for chatter, but "the square root" is not "the square".
+		// A read has room for chatter, but not for a number, nor for "the stock value of".
 		left := slices.DeleteFunc(s.unexplained(), func(ph *phrase) bool {
-			return s.tool.ReadOnly && (ph.Kind != english.Word || !s.tool.name.Has(ph.before.Lower) || !ph.after.Is("of"))
+			return s.tool.ReadOnly && ph.Kind != english.Number && !s.qualifiedBy(ph)
 		})
 		if len(left) > 0 {
 			remark = "I made no use of " + quoted(left) + "."
 		}
 		return value, remark
 	}
+
 	all := markdown.Rows(object[at].Value)
 	rows := all
 	var used, unused []*phrase
 	for _, ph := range s.spare {
-		if ph.self || ph.Kind == english.Number || english.Reads(ph.Lower) || english.Changes(ph.Lower) || s.tool.name.Has(ph.Lower) || all[0].Get(ph.Lower) != nil {
+		record := ph.Kind == english.Number && (ph.Ref || s.tool.name.Has(ph.before.Lower) && !english.Plural(ph.before.Lower)) && all[0].Get("id") != nil
+		if ph.self || ph.Kind == english.Number && !record || english.Reads(ph.Lower) || english.Changes(ph.Lower) || s.tool.name.Has(ph.Lower) || all[0].Get(ph.Lower) != nil {
 			continue
 		}
 		switch kept := matching(all, ph); {
+		case english.Ranks(ph.Token), record && len(kept) == 0:
+			unused = append(unused, ph)
 		case len(kept) > 0 && !ph.before.Is("not no without except") && !ph.after.Is("or") && !ph.before.Is("or") && !ph.joined:
 			rows, used = matching(rows, ph), append(used, ph)
 		case !ph.common || !s.tool.about.Has(ph.Lower) && s.tool.name.Has(ph.after.Lower):
@@ -54,8 +58,11 @@ func narrow(value any, s step) (narrowed any, remark string) {
 }
 
 // matching returns the rows that have the phrase as a whole value or, if there
-// are none, among the words of one.
+// are none, among the words of one. A number is an id.
 func matching(rows []markdown.Object, ph *phrase) []markdown.Object {
+	if ph.Kind == english.Number {
+		return slices.DeleteFunc(slices.Clone(rows), func(row markdown.Object) bool { return fmt.Sprint(row.Get("id")) != ph.Text })
+	}
 	words := english.Split(ph.Text)
 	keep := func(whole bool) []markdown.Object {
 		return slices.DeleteFunc(slices.Clone(rows), func(row markdown.Object) bool {

@@ -82,7 +82,7 @@ func explain(s step) string {
 	if len(wants) > 0 {
 		text += ", which needs " + markdown.Escape(strings.Join(wants, " and "))
 	}
-	text += ". To use it, tell me to " + strings.ToLower(markdown.Words(s.tool.Name))
+	text += ". To use it, tell me to " + strings.ToLower(s.tool.label())
 	var required []string
 	for _, p := range s.params {
 		if p.required {
@@ -93,6 +93,11 @@ func explain(s step) string {
 		text += ", and give the " + strings.Join(required, " and the ")
 	}
 	return text + "."
+}
+
+// misfit explains why a tool that nearly matched was not called.
+func misfit(t *tool, spare []*phrase) string {
+	return "The nearest tool is **" + t.label() + "**, but it has no place for " + quoted(spare) + ", so I did not call it."
 }
 
 // unmarked explains why a tool that sounds like a read did not answer a question.

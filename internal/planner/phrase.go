@@ -19,7 +19,7 @@ type phrase struct {
 	counted     bool // it follows a number
 	joined      bool // it follows another phrase and "and" or a comma
 	self        bool // it is "me", "my" or "I"
-	common      bool // it is an everyday word, or one that describes the tool
+	common      bool // it is an everyday word, a rank, or a word that describes the tool
 	// param is the parameter that took it.
 	param *param
 }
@@ -45,7 +45,7 @@ func (b *binder) phrases() []*phrase {
 		p.counted = previous.Kind == english.Number || previous.Is("of more") && english.At(b.tokens, i-2).Kind == english.Number ||
 			previous.Is("of") && english.At(b.tokens, i-2).Is("units pieces")
 		p.joined = len(found) > 0 && previous.Is("and ,") && strings.Trim(b.message[found[len(found)-1].End:previous.Start], " ,") == ""
-		p.common = t.Kind == english.Word && !p.self && b.isCommon(i) && (!p.counted || english.Common(t.Lower))
+		p.common = t.Kind == english.Word && !p.self && b.isCommon(i) && (!p.counted || english.Common(t.Lower) || english.Ranks(t))
 		for t.Kind == english.Word && !p.self && !p.common && b.continues(p, i+1) {
 			i++
 			p.End, p.Owner = b.tokens[i].End, b.tokens[i].Owner
@@ -95,7 +95,7 @@ func (b *binder) isValue(i int) bool {
 	if t.Kind != english.Word {
 		return t.Kind == english.Quote || !slices.Contains(b.tool.nouns, t.Text)
 	}
-	if english.Filler(t.Lower) || english.Ordinal(t) != 0 {
+	if english.Filler(t.Lower) && !english.Ranks(t) || english.Ordinal(t) != 0 {
 		next := english.At(b.tokens, i+1) // "New York"
 		return t.Name && next.Name && !t.Is(english.Determiners) && !t.Is(english.Prepositions) && t.Text != strings.ToUpper(t.Text)
 	}
@@ -109,7 +109,7 @@ func (b *binder) isCommon(i int) bool {
 	if t.Name && t.Text != strings.ToUpper(t.Text) {
 		return false
 	}
-	return english.Common(t.Lower) || b.tool.about.Match(t.Lower) == 1 ||
+	return english.Common(t.Lower) || english.Ranks(t) || b.tool.about.Match(t.Lower) == 1 ||
 		slices.ContainsFunc(b.params, func(p *param) bool { return p.words.Has(t.Lower) })
 }
 

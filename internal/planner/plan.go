@@ -25,6 +25,8 @@ type step struct {
 	// from which row of a list, and recalled counts those that can.
 	refers          bool
 	place, recalled int
+	// many is set if the request is about all things of a kind, or ranks them.
+	many bool
 	// outcome is set once the call has ended.
 	outcome *outcome
 
@@ -49,6 +51,21 @@ func (s step) assumed(p *param) any {
 // unexplained returns the spare phrases that seem to mean something.
 func (s step) unexplained() []*phrase {
 	return slices.DeleteFunc(slices.Clone(s.spare), func(ph *phrase) bool { return ph.common || ph.self })
+}
+
+// qualifiedBy reports whether ph makes another thing of the tool's noun, as
+// "root" does in "the square root of".
+func (s step) qualifiedBy(ph *phrase) bool {
+	return ph.Kind == english.Word && s.tool.name.Has(ph.before.Lower) && ph.after.Is("of")
+}
+
+// miscalculates returns the phrases that make the request another calculation
+// than the tool's. A wrong figure, unlike a wrong record, does not look wrong.
+func (s step) miscalculates() []*phrase {
+	if slices.ContainsFunc(s.params, func(p *param) bool { return p.role != roleAmount }) {
+		return nil
+	}
+	return slices.DeleteFunc(s.unexplained(), func(ph *phrase) bool { return !s.qualifiedBy(ph) })
 }
 
 // plan returns the steps for the last message. Only the user's words choose
@@ -140,7 +157,7 @@ func (m *matcher) change(c english.Clause) []step {
 	k := m.choose(c, c.Topics(), func(t *tool) bool { return !t.ReadOnly })
 	switch {
 	case k == nil && m.nearly != nil:
-		return []step{{note: "The nearest tool is **" + m.nearly.tool.label() + "**, but it has no place for " + quoted(m.nearly.spare) + ", so I did not call it."}}
+		return []step{{note: misfit(m.nearly.tool, m.nearly.spare)}}
 	case k == nil:
 		// "Generate an image" may be the job of a tool that changes nothing.
 		k = m.choose(c, c.Topics(), func(t *tool) bool { return t.ReadOnly && t.name.Match(c.Verb) == 1 })
@@ -169,6 +186,8 @@ func (m *matcher) read(c english.Clause) []step {
 		return []step{m.lost(c)}
 	case !k.tool.ReadOnly && (c.Question || c.Mood != english.Ask):
 		return []step{{note: unmarked(k.tool)}}
+	case len(k.miscalculates()) > 0:
+		return []step{{note: misfit(k.tool, k.miscalculates())}}
 	}
 	steps := k.steps()
 	for slices.ContainsFunc(c.Tokens, func(t english.Token) bool { return t.Is("and ,") }) && len(steps) < maxSteps {

@@ -62,6 +62,16 @@ func TestHelpdesk(t *testing.T) {
 		{"alice", "Show the tickets in my organization", `list_tickets{}`, "VPN drops"},
 		{"alice", "find tickets about the VPN", `list_tickets{"query":"VPN"}`, "VPN drops"},
 		{"alice", "Show high priority tickets in eng", `list_tickets{}`, "match “high” and “eng”."},
+		{"bob", "What is the oldest open ticket?", `list_tickets{"status":"open"}`, "not narrow this down by “oldest”"},
+		{"bob", "Show the tickets created today", `list_tickets{}`, "not narrow this down by “today”"},
+		{"alice", "Show the eng open tickets", `list_tickets{"status":"open"}`, "match “eng”"},
+		{"alice", "Show the tickets bob created", `list_tickets{"created_by":"bob"}`, "Printer is jammed"},
+		{"bob", "I need to report a problem with the wifi", `create_ticket{"title":"problem with the wifi"}`, "Done"},
+		{"bob", "Create a ticket with the highest priority", ``, "What is the title?"},
+		{"alice", "Which tickets did bob open?", `list_tickets{"created_by":"bob"}`, "Printer is jammed"},
+		{"bob", "No problem, thanks", ``, "All right"},
+		{"alice", "Delete all tickets", ``, "takes one at a time"},
+		{"bob", "Who is in my team? / msi", `list_members{"organization":"msi"}`, "| alice | admin |"},
 		{"carol", "Who am I?", `whoami{}`, "viewer"},
 		{"alice", "Add carol to msi", `add_member{"organization":"msi","username":"carol"}`, "Added carol to msi"},
 		{"alice", "Who is in eng? / Add Dave too", `add_member{"organization":"eng","username":"dave"}`, "Added dave to eng"},
@@ -70,7 +80,7 @@ func TestHelpdesk(t *testing.T) {
 		{"alice", "Add erin to msi as admin", ``, "no place for “admin”"},
 		{"alice", "Remove carol from ticket 1", ``, "no place for “carol”"},
 		{"alice", "Make bob an admin", ``, "I found no tool"},
-		{"alice", "Can I delete ticket 2?", ``, "needs the scope tickets:write and the role admin"},
+		{"alice", "Can I delete ticket 2?", ``, "needs the scope tickets:write and the role admin. To use it, tell me to delete a ticket"},
 	})
 }
 
@@ -94,6 +104,10 @@ func TestWholesale(t *testing.T) {
 		{"mike", "We lost 20 footballs, update the stock", ``, "By how much?"},
 		{"mike", "Update the stock of footballs, we lost 20", ``, "By how much?"},
 		{"mike", "Set the stock of basketballs to 100", ``, "By how much?"},
+		{"mike", "Which product has the best margin?", ``, "takes one at a time, so it needs one more thing. Which product?"},
+		{"sarah", "List our customers / Metro", `find_customer{"name":"Metro"}`, "silver"},
+		{"sarah", "What is the status of order 1?", `list_orders{}`, "I kept the 1 of 4 rows that match “1”"},
+		{"sarah", "Show order 99", `list_orders{}`, "not narrow this down by “99”"},
 		{"mike", "Tell me about Metro Youth League", `find_customer{"name":"Metro Youth League"}`, "silver"},
 		{"mike", "Quote 5 footballs for State University / Go ahead and order them", `create_order{"customer":"State University","product":"footballs","quantity":5}`, "Placed order"},
 		{"mike", "I want to order footballs / State University / 20", `create_order{"customer":"State University","product":"footballs","quantity":20}`, "Placed order"},
@@ -106,7 +120,11 @@ func TestThirdParty(t *testing.T) {
 	play(t, demotest.Start(t, "thirdparty"), []exchange{
 		{"alice", "What time is it in Tokyo?", `get_current_time{"timezone":"Asia/Tokyo"}`, "+09:00"},
 		{"alice", "What is the square of 12?", `calculate_square{"number":12}`, "144"},
-		{"alice", "What is the square root of 16?", `calculate_square{"number":16}`, "no use of “root”"},
+		{"alice", "What is the square root of 16?", ``, "no place for “root”"},
+		{"alice", "What is 6 times 7?", ``, "I found no tool"},
+		{"alice", "What time will it be in 3 hours?", `get_current_time{}`, "no use of “3”"},
+		{"alice", "What's the time in PST?", `get_current_time{"timezone":"America/Los_Angeles"}`, "Weekday"},
+		{"alice", "What is the date today?", `get_current_time{}`, "Weekday"},
 		{"bob", "Call the third-party API", `call_third_party_api{}`, "**Username:** bob"},
 	})
 }

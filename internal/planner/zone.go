@@ -9,13 +9,16 @@ import (
 	"golang.org/x/text/language"
 )
 
-// zoneCities gives the city that names the zone of some well-known places.
+// zoneCities gives the city that names the zone of some well-known places and
+// abbreviations.
 var zoneCities = map[string]string{
 	"york": "New York", "nyc": "New York", "boston": "New York", "washington": "New York", "miami": "New York",
 	"san francisco": "Los Angeles", "seattle": "Los Angeles", "california": "Los Angeles", "la": "Los Angeles",
 	"beijing": "Shanghai", "china": "Shanghai", "japan": "Tokyo", "osaka": "Tokyo", "korea": "Seoul",
 	"india": "Kolkata", "delhi": "Kolkata", "new delhi": "Kolkata", "mumbai": "Kolkata", "bangalore": "Kolkata",
 	"uk": "London", "england": "London", "france": "Paris", "germany": "Berlin", "munich": "Berlin",
+	"pst": "Los Angeles", "pdt": "Los Angeles", "mst": "Denver", "mdt": "Denver", "cst": "Chicago", "cdt": "Chicago",
+	"est": "New York", "edt": "New York", "bst": "London", "cest": "Berlin", "jst": "Tokyo",
 	"italy": "Rome", "spain": "Madrid", "são paulo": "Sao Paulo",
 }
 

@@ -59,7 +59,7 @@ var (
 		"adjust increase add", "adjust decrease remove", "get list find check",
 	}
 	synonyms = senses(
-		"ticket issue incident bug", "organization organisation org company team", "member membership user people colleague teammate staff",
+		"ticket issue incident bug problem", "organization organisation org company team", "member membership user people colleague teammate staff",
 		"permission access privilege", "customer client buyer", "order purchase buy bought sale sell sold",
 		"stock inventory availability available fulfil fulfilment supply warehouse restock replenish ship deliver",
 		"price cost quote quotation charge discount pay", "margin profit markup profitability profitable",
@@ -130,6 +130,12 @@ func Plural(word string) bool {
 
 // Filler reports whether a lower-case word says nothing about the subject.
 func Filler(word string) bool { return fillers[word] }
+
+// Ranks reports whether a word picks things by a rank or a date, which takes
+// more than matching it.
+func Ranks(t Token) bool {
+	return !t.Name && t.Is("oldest earliest best worst biggest largest smallest highest lowest cheapest dearest today yesterday")
+}
 
 // Reads reports whether a word is a form of a verb of reading.
 func Reads(word string) bool { return readVerbs[Stem(word)] != "" }

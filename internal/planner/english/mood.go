@@ -24,7 +24,7 @@ var (
 		`(what|which|list|show)( me)?( are)?( the| your| all)? (tools|servers|commands|capabilities)\b.*|i need help|what do i have access to)$`)
 	dismissing = regexp.MustCompile(`^(never mind|nevermind|forget (it|that)|cancel( that)?|stop|no|no thanks|nope|nothing|(just )?kidding|do not( do (it|that))?|wait|scratch that)$`)
 	chatting   = regexp.MustCompile(`^(how (are you|is it going)( doing)?( today)?|what is up|nice to meet you|see you.*|have a (nice|good|great) \w+|` +
-		`(that|this) (is|was) (all|it|(very |really )?(great|helpful|perfect))( for (now|today))?|(that|it) (helps|helped|worked)|got it|(much )?appreciated?( it)?|sounds good)$`)
+		`(that|this) (is|was) (all|it|(very |really )?(great|helpful|perfect))( for (now|today))?|(that|it) (helps|helped|worked)|got it|no (problem|worries)|(much )?appreciated?( it)?|sounds good)$`)
 	introducing = regexp.MustCompile(`^(who is|tell me about|what do (we|you) know about) `)
 	wanting     = regexp.MustCompile(`^(i|we) (want|need|would like) `)
 	passive     = regexp.MustCompile(` (should|must|can|needs? to|has to) be \w+$`)

@@ -27,6 +27,7 @@ var hints = []struct {
 }{
 	{regexp.MustCompile(`\bwho (am i|i am)\b|\b(signed|logged) in\b|\bmy (roles?|permissions|access|username|name|scopes|token|account)$|\b(roles?|permissions|scopes) do i have$`), Topic{"identity", 2}},
 	{regexp.MustCompile(`\bwho (else |all )?(is|are|belongs|works) (in|at|to|on|for|part)\b|\b(users|everyone|admins?) (are |is )?(in|of)\b|^is \w+ (in|part of) \w+$`), Topic{"members", Guess}},
+	{regexp.MustCompile(`^who (else )?is (in|on) (my|our) \w+$`), Topic{"members", 1}},
 	{regexp.MustCompile(`\b(do we|we still) have\b|\b(left|remain|enough|on hand|run(ning)? (out|low))\b|^how many\b|\b(wants|needs) (to (order|buy) )?0\b`), Topic{"stock", Guess}},
 	{regexp.MustCompile(`\bhow much (is|are|for|would|will|does|do)\b|^how much$`), Topic{"price", Guess}},
 	{regexp.MustCompile(`^what (can|may) \w+( and \w+)? do in\b`), Topic{"permissions", 1}},
@@ -42,7 +43,12 @@ func (c Clause) Topics() []Topic {
 	for i, t := range c.Tokens {
 		// In "wants to order", nobody asks about orders.
 		infinitive := At(c.Tokens, i-1).Is("to") && Changes(t.Lower) && c.Mood != Change
-		if t.Kind != Word || infinitive {
+		// In "6 times 7", nobody asks about the time.
+		operator := t.Is("times") && At(c.Tokens, i-1).Kind == Number && At(c.Tokens, i+1).Kind == Number
+		if operator {
+			topics = append(topics, Topic{"multiply", 1})
+		}
+		if t.Kind != Word || infinitive || operator {
 			continue
 		}
 		text, weight := t.Lower, 1.0
