@@ -14,6 +14,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/demotest"
 	"example.com/deputy/internal/llm/llmtest"
+	"example.com/deputy/internal/testenv"
 )
 
 func chatAs(t *testing.T, d *demotest.Demo, user, input string) (*Chat, *strings.Builder) {
@@ -58,7 +59,7 @@ func TestTextCannotSteerTheTerminal(t *testing.T) {
 func TestABrokenStreamIsResumed(t *testing.T) {
 	d := demotest.Start(t, "helpdesk")
 	target, _ := url.Parse(d.URL)
-	flaky := httptest.NewServer(&httputil.ReverseProxy{
+	flaky := httptest.NewServer(testenv.Streaming(&httputil.ReverseProxy{
 		Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) },
 		ModifyResponse: func(response *http.Response) error {
 			if response.Request.Method == http.MethodPost {
@@ -69,7 +70,7 @@ func TestABrokenStreamIsResumed(t *testing.T) {
 			}
 			return nil
 		},
-	})
+	}))
 	defer flaky.Close()
 
 	chat, screen := chatAs(t, d, "bob", "")
