@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"strings"
 
@@ -16,6 +15,7 @@ import (
 	"example.com/deputy/internal/cli"
 	"example.com/deputy/internal/signin"
 	"example.com/deputy/internal/terminal"
+	"example.com/deputy/internal/weburl"
 )
 
 type chatCommand struct {
@@ -27,7 +27,7 @@ type chatCommand struct {
 }
 
 func (c *chatCommand) Run(ctx context.Context) error {
-	if u, err := url.Parse(c.URL); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+	if weburl.Parse(c.URL) == nil {
 		return cli.Usage(fmt.Errorf("--url must be an address such as %s", defaultURL))
 	}
 	client := &terminal.Client{URL: strings.TrimRight(c.URL, "/")}

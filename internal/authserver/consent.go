@@ -9,6 +9,7 @@ import (
 
 	"example.com/deputy/internal/serve"
 	"example.com/deputy/internal/sets"
+	"example.com/deputy/internal/weburl"
 )
 
 // consentPage is all that the user has to judge a client by.
@@ -72,7 +73,7 @@ func (s *Server) describeConsent(cl *client, f *flow) consentPage {
 		page.UserCode = f.UserCode
 	} else if to, err := url.Parse(f.Return.URI); err == nil {
 		page.Destination, page.Local = to.Host, serve.IsLoopback(to.Host)
-		if !isWeb(to) {
+		if weburl.Parse(f.Return.URI) == nil {
 			page.Destination, page.Local = to.Scheme+"://"+to.Host, true
 		}
 	}

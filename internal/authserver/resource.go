@@ -9,6 +9,7 @@ import (
 
 	"example.com/deputy/internal/authserver/upstream"
 	"example.com/deputy/internal/sets"
+	"example.com/deputy/internal/weburl"
 )
 
 // resource is a configured [Resource], ready for use.
@@ -60,12 +61,11 @@ func (r *resource) whole() target { return target{r, []string{r.Audience}} }
 // canonical makes equal the spellings of one URL: case of scheme and host, a
 // default port, a trailing slash.
 func canonical(address string) string {
-	u, err := url.Parse(address)
-	if err != nil || !isWeb(u) {
+	u := weburl.Parse(address)
+	if u == nil {
 		return strings.TrimSuffix(address, "/")
 	}
-	defaultPort := map[string]string{"http": ":80", "https": ":443"}[u.Scheme]
-	u.Host = strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)
+	u.Host = weburl.Host(u)
 	return strings.TrimSuffix(u.String(), "/")
 }
 

@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net/url"
 	"reflect"
 	"regexp"
 	"slices"
 	"strings"
 
 	"example.com/deputy/internal/authserver/upstream"
+	"example.com/deputy/internal/weburl"
 )
 
 // A resource's name becomes a path segment; a scope is RFC 6749's scope-token.
@@ -22,7 +22,7 @@ var (
 // Validate checks what spans several entries.
 func (c Config) Validate() error {
 	if c.Issuer != "" {
-		if u, err := url.Parse(c.Issuer); err != nil || !isWeb(u) || u.RawQuery != "" || u.Fragment != "" {
+		if weburl.ParseBase(c.Issuer) == nil {
 			return fmt.Errorf("issuer %q must be an http or https URL with no query", c.Issuer)
 		}
 	}
@@ -183,5 +183,3 @@ func (l Lifetimes) Validate() error {
 	}
 	return errors.Join(problems...)
 }
-
-func isWeb(u *url.URL) bool { return (u.Scheme == "http" || u.Scheme == "https") && u.Host != "" }

@@ -7,13 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net/url"
 	"strings"
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/weburl"
 )
 
 // The ways in which [Checker.Check] fails. The text of the first two is fit for
@@ -173,18 +173,11 @@ func sameURL(a, b string) bool {
 }
 
 func normalize(raw string) string {
-	u, err := url.Parse(raw)
-	if err != nil || u.Host == "" {
+	u := weburl.Parse(raw)
+	if u == nil {
 		return ""
 	}
-	host := strings.ToLower(u.Host)
-	switch u.Scheme {
-	case "http":
-		host = strings.TrimSuffix(host, ":80")
-	case "https":
-		host = strings.TrimSuffix(host, ":443")
-	}
-	return u.Scheme + "://" + host + "/" + strings.TrimPrefix(u.Path, "/")
+	return u.Scheme + "://" + weburl.Host(u) + "/" + strings.TrimPrefix(u.Path, "/")
 }
 
 func invalid(why string) error { return fmt.Errorf("%w: %s", ErrInvalid, why) }

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/url"
 	"regexp"
 	"strings"
 	"time"
 	"unicode"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/weburl"
 )
 
 // Settings is the model section of the config file.
@@ -44,9 +44,9 @@ func (s *Settings) Validate() error {
 	s.APIKey = identity.Secret(strings.TrimSpace(s.APIKey.Reveal()))
 
 	var errs []error
-	if u, err := url.Parse(s.BaseURL); s.BaseURL != "" && (err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https") {
+	if u := weburl.Parse(s.BaseURL); s.BaseURL != "" && u == nil {
 		errs = append(errs, errors.New("base_url: must be an http:// or https:// address, such as http://127.0.0.1:11434/v1"))
-	} else if u.User != nil {
+	} else if u != nil && u.User != nil {
 		errs = append(errs, errors.New("base_url: must not hold a user name or password; set an Authorization header under headers"))
 	}
 	if strings.ContainsFunc(s.APIKey.Reveal(), unicode.IsControl) {

@@ -12,6 +12,7 @@ import (
 	"github.com/mark3labs/mcp-go/mcp"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/weburl"
 )
 
 // The values of [Server.Transport].
@@ -69,8 +70,8 @@ func (s Server) validateAddress() error {
 		return errors.New("args and env go with a command, not a url")
 	}
 	// The URL is left out of these messages because it may hold a key.
-	u, err := url.Parse(s.URL)
-	if err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
+	u := weburl.Parse(s.URL)
+	if u == nil {
 		return errors.New("url: must be an http:// or https:// address, such as http://127.0.0.1:9000/mcp")
 	}
 	if u.User != nil {

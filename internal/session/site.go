@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/serve"
+	"example.com/deputy/internal/weburl"
 )
 
 // site is this instance as browsers know it.
@@ -24,7 +25,7 @@ func newSite(publicURL string) (site, error) {
 	if err != nil || u.Host == "" {
 		return site{}, fmt.Errorf("public_url %q is not a URL", publicURL)
 	}
-	u.Host = strings.TrimSuffix(u.Host, map[string]string{"http": ":80", "https": ":443"}[u.Scheme])
+	u.Host = weburl.Host(u)
 	s := site{url: u, origin: u.Scheme + "://" + u.Host}
 	s.prefix = "deputy_" + digest(s.origin)[:8]
 	if s.secure() {

@@ -34,14 +34,15 @@ func ParseOrigin(address string) *url.URL {
 	if u == nil || strings.Trim(u.Path, "/") != "" {
 		return nil
 	}
-	return &url.URL{Scheme: u.Scheme, Host: host(u)}
+	return &url.URL{Scheme: u.Scheme, Host: Host(u)}
 }
 
 // SameOrigin compares by RFC 6454. A nil URL has no origin.
 func SameOrigin(a, b *url.URL) bool {
-	return a != nil && b != nil && a.Scheme == b.Scheme && host(a) == host(b)
+	return a != nil && b != nil && a.Scheme == b.Scheme && Host(a) == Host(b)
 }
 
-func host(u *url.URL) string {
+// Host returns u's host in lower case, with its port unless that is the default.
+func Host(u *url.URL) string {
 	return strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(u.Host), ":"), defaultPorts[u.Scheme])
 }
