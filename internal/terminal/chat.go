@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/printable"
 	"example.com/deputy/internal/turnlog"
 	"example.com/deputy/orchestrator"
 )
@@ -35,12 +37,15 @@ type Chat struct {
 
 // Loop takes a message from each line of input, until that ends.
 func (c *Chat) Loop(ctx context.Context) error {
+	if c.Interactive {
+		fmt.Fprintln(c.Err, "Type a message and press Enter. Ctrl-D leaves.")
+	}
 	for {
 		line, err := c.readLine(ctx, "\n> ")
 		if line != "" {
 			err = c.Turn(ctx, line)
 			if err != nil && c.Interactive && ctx.Err() == nil && !apierr.Is(err, apierr.InvalidToken) {
-				fmt.Fprintln(c.Err, err)
+				fmt.Fprintln(c.Err, printable.Text(err.Error()))
 				continue
 			}
 		}
@@ -59,7 +64,7 @@ func (c *Chat) Turn(ctx context.Context, message string) error {
 	stream, err := c.Client.send(ctx, c.ConversationID, message)
 	for err == nil {
 		err = c.follow(ctx, t, stream)
-		c.ConversationID = t.start.ConversationID
+		c.ConversationID = cmp.Or(t.start.ConversationID, c.ConversationID)
 		if err != nil || t.status != orchestrator.AwaitingApproval {
 			break
 		}
@@ -75,7 +80,7 @@ func (c *Chat) Turn(ctx context.Context, message string) error {
 		defer cancel()
 		return errors.Join(errors.New("stopped"), c.Client.stop(ctx, t.start.TurnID))
 	case err == nil && t.status == orchestrator.Failed:
-		return fmt.Errorf("the turn failed: %s", plain(t.failure.Message))
+		return fmt.Errorf("the turn failed: %s", printable.Text(t.failure.Message))
 	case err == nil && t.status == orchestrator.Stopped:
 		return errors.New("the turn was stopped")
 	}
@@ -113,7 +118,7 @@ func (c *Chat) ask(ctx context.Context, t *turn) (bool, error) {
 	action := describeCall(t.approval.Server, t.approval.Tool, t.approval.Arguments)
 	if !c.Interactive {
 		return false, fmt.Errorf("%s awaits approval, and was not run. Run this on a terminal to be asked, or decide at %s/c/%s",
-			action, c.Client.URL, oneLine(t.start.ConversationID))
+			action, c.Client.URL, printable.Line(t.start.ConversationID))
 	}
 	for {
 		answer, err := c.readLine(ctx, "Approve "+action+"? [y/n] ")
@@ -175,7 +180,7 @@ func (t *turn) add(entry turnlog.Entry) {
 		t.status = e.Status
 	}
 	if t.json {
-		fmt.Fprintln(t.view.out, plainJSON(entry.JSON))
+		fmt.Fprintln(t.view.out, printable.JSON(entry.JSON))
 	} else {
 		t.view.show(event)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/printable"
 	"example.com/deputy/internal/turnlog"
 )
 
@@ -112,7 +113,7 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	if json.NewDecoder(response.Body).Decode(&refusal) != nil || refusal.Message == "" {
 		return nil, fmt.Errorf("%s answered with status %d; check --url", c.URL, response.StatusCode)
 	}
-	refusal.Message = plain(refusal.Message)
+	refusal.Message = printable.Text(refusal.Message)
 	return nil, &refusal
 }
 

@@ -56,25 +56,29 @@ func TestTextCannotSteerTheTerminal(t *testing.T) {
 	}
 }
 
-func TestABrokenStreamIsResumed(t *testing.T) {
-	d := demotest.Start(t, "helpdesk")
+// cutAfter returns the URL of a proxy that ends each POST's reply after size bytes.
+func cutAfter(t *testing.T, d *demotest.Demo, size int64) string {
 	target, _ := url.Parse(d.URL)
-	flaky := httptest.NewServer(testenv.Streaming(&httputil.ReverseProxy{
+	proxy := httptest.NewServer(testenv.Streaming(&httputil.ReverseProxy{
 		Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) },
 		ModifyResponse: func(response *http.Response) error {
 			if response.Request.Method == http.MethodPost {
 				response.Body = struct {
 					io.Reader
 					io.Closer
-				}{io.LimitReader(response.Body, 600), response.Body}
+				}{io.LimitReader(response.Body, size), response.Body}
 			}
 			return nil
 		},
 	}))
-	defer flaky.Close()
+	t.Cleanup(proxy.Close)
+	return proxy.URL
+}
 
+func TestABrokenStreamIsResumed(t *testing.T) {
+	d := demotest.Start(t, "helpdesk")
 	chat, screen := chatAs(t, d, "bob", "")
-	chat.Client.URL = flaky.URL
+	chat.Client.URL = cutAfter(t, d, 600)
 	if err := chat.Turn(t.Context(), "Show ticket 1"); err != nil {
 		t.Fatal(err)
 	}
@@ -82,5 +86,35 @@ func TestABrokenStreamIsResumed(t *testing.T) {
 		if strings.Count(screen.String(), text) != 1 {
 			t.Errorf("want %q once in:\n%s", text, screen)
 		}
+	}
+}
+
+func TestAStreamThatBreaksAtOnceKeepsTheConversation(t *testing.T) {
+	d := demotest.Start(t, "helpdesk")
+	chat, _ := chatAs(t, d, "bob", "")
+	if err := chat.Turn(t.Context(), "Show ticket 1"); err != nil {
+		t.Fatal(err)
+	}
+	conversation := chat.ConversationID
+
+	chat.Client.URL = cutAfter(t, d, 0)
+	if err := chat.Turn(t.Context(), "Show ticket 2"); err == nil || conversation == "" || chat.ConversationID != conversation {
+		t.Errorf("conversation %q became %q, with the error %v", conversation, chat.ConversationID, err)
+	}
+}
+
+func TestAnApprovalNamesTheScopesThatItAdds(t *testing.T) {
+	model := llmtest.Start(t, func(r llmtest.Request) llmtest.Reply {
+		switch {
+		case r.IsRouter():
+			return llmtest.Route("ticketing")
+		case len(r.Results()) == 0:
+			return llmtest.Use("ticketing__create_ticket", `{"title": "Unasked"}`)
+		}
+		return llmtest.Say("Done.")
+	})
+	chat, screen := chatAs(t, demotest.Start(t, "helpdesk", model.Config()), "bob", "n\n")
+	if err := chat.Turn(t.Context(), "go"); err != nil || !strings.Contains(screen.String(), "A yes also requests [tickets:write]") {
+		t.Errorf("got %v after:\n%s", err, screen)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"example.com/deputy/internal/printable"
 	"example.com/deputy/orchestrator"
 )
 
@@ -41,17 +42,17 @@ func (v *view) show(event orchestrator.Event) {
 		v.tools[e.CallID] = e.Tool
 		v.step("call", "%s", describeCall(e.Server, e.Tool, e.Arguments))
 	case orchestrator.Approval:
-		v.step("approval", "%s", e.Reason)
+		v.step("approval", "%s", describeApproval(e))
 	case orchestrator.ToolResult:
 		v.step("result", "%s", explained(v.tools[e.CallID]+" "+string(e.Status), e.Reason))
 	case orchestrator.Text:
-		v.text(plain(e.Content))
+		v.text(printable.Text(e.Content))
 	}
 }
 
 func (v *view) step(label, format string, args ...any) {
 	v.endLine()
-	line := fmt.Sprintf("%-8s %s", label, oneLine(fmt.Sprintf(format, args...)))
+	line := fmt.Sprintf("%-8s %s", label, printable.Line(fmt.Sprintf(format, args...)))
 	if v.colour {
 		line = "\x1b[2m" + line + "\x1b[0m"
 	}
@@ -93,8 +94,15 @@ func describeToken(token orchestrator.Token) string {
 	return explained(text, token.Reason)
 }
 
+func describeApproval(approval orchestrator.Approval) string {
+	if len(approval.Scopes) == 0 {
+		return approval.Reason
+	}
+	return fmt.Sprintf("%s A yes also requests %v, for this call alone.", approval.Reason, approval.Scopes)
+}
+
 func describeCall(server, tool string, arguments json.RawMessage) string {
-	return oneLine(strings.TrimPrefix(server+"."+tool, ".")) + " " + plainJSON(arguments)
+	return printable.Line(strings.TrimPrefix(server+"."+tool, ".")) + " " + printable.JSON(arguments)
 }
 
 func explained(text, reason string) string {
