@@ -18,7 +18,7 @@ import (
 const defaultSettings = "helpdesk/chatapi.yaml"
 
 type command struct {
-	Config string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The settings. With no file, those of the helpdesk scenario."`
+	Config string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The config file. With none, the helpdesk scenario's."`
 }
 
 func (c *command) Run(ctx context.Context) error {

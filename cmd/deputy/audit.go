@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"strings"
@@ -66,7 +65,7 @@ func (c verifyCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return verifyChain(ctx, os.Stdout, db, key, c.Head)
+	return verifyChain(ctx, db, key, c.Head)
 }
 
 // readKey takes keys from the environment and not from flags, which every user
@@ -80,14 +79,14 @@ func readKey(database string) (*secret.Key, error) {
 	return key, cli.Usage(err)
 }
 
-func verifyChain(ctx context.Context, out io.Writer, db *sqldb.DB, key *secret.Key, earlier audit.Head) error {
+func verifyChain(ctx context.Context, db *sqldb.DB, key *secret.Key, earlier audit.Head) error {
 	report, err := audit.Verify(ctx, db, key, earlier)
 	if err != nil {
 		return fmt.Errorf("the audit log does not verify: %w", err)
 	}
-	fmt.Fprintf(out, "The audit log is intact.\nrecords: %d\nhead: %s\n", report.Head.Seq, report.Head)
+	fmt.Printf("The audit log is intact.\nrecords: %d\nhead: %s\n", report.Head.Seq, report.Head)
 	if report.LastOldKey > 0 {
-		fmt.Fprintf(out, "last record under a previous key: %d\n", report.LastOldKey)
+		fmt.Printf("last record under a previous key: %d\n", report.LastOldKey)
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 type authserverCommand struct {
-	Config string `env:"DEPUTY_CONFIG" required:"" placeholder:"FILE" help:"Settings file."`
+	Config string `env:"DEPUTY_CONFIG" required:"" placeholder:"FILE" help:"The authorization server's config file."`
 	authserver.Flags
 	RotateKeys bool `help:"Make new signing keys and exit. Running servers take them up within a minute."`
 }

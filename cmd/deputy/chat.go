@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"strings"
 
@@ -12,26 +11,23 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/apierr"
-	"example.com/deputy/internal/cli"
 	"example.com/deputy/internal/signin"
 	"example.com/deputy/internal/terminal"
-	"example.com/deputy/internal/weburl"
 )
 
 type chatCommand struct {
+	serviceFlags
 	Message      []string `arg:"" optional:"" help:"What to say. With none, each line of input is a message."`
-	URL          string   `env:"DEPUTY_URL" default:"http://127.0.0.1:8000" help:"The chat API."`
 	As           string   `env:"DEPUTY_AS" placeholder:"USER" help:"Sign in as this account of the mock provider. Otherwise DEPUTY_TOKEN is used, or the sign-in of 'deputy login'."`
-	Conversation string   `placeholder:"ID" help:"Go on with this conversation."`
+	Conversation string   `placeholder:"ID" help:"Go on with this conversation. Its id is in the UI's address, after /c/, and in the start event of --json."`
 	JSON         bool     `name:"json" help:"Print each event as a line of JSON."`
 }
 
 func (c *chatCommand) Run(ctx context.Context) error {
-	if weburl.Parse(c.URL) == nil {
-		return cli.Usage(fmt.Errorf("--url must be an address such as %s", defaultURL))
+	client, err := c.client()
+	if err != nil {
+		return err
 	}
-	client := &terminal.Client{URL: strings.TrimRight(c.URL, "/")}
-	var err error
 	if client.Token, err = c.tokens(ctx, client); err != nil {
 		return err
 	}
@@ -67,12 +63,14 @@ func (c *chatCommand) tokens(ctx context.Context, client *terminal.Client) (func
 		}, err
 	}
 	return func(ctx context.Context) (identity.Secret, error) {
-		if token := strings.TrimSpace(os.Getenv("DEPUTY_TOKEN")); token != "" {
-			return identity.Secret(token), nil
+		if token := givenToken(); token != "" {
+			return token, nil
 		}
-		token, err := signin.Token(ctx, client.URL)
-		if errors.Is(err, signin.ErrSignedOut) {
-			return "", nil // The service may run it as its service account.
+		token, err := signin.Store{}.Token(ctx, client.URL)
+		// With no token the service may use its service account, which must not
+		// stand in for a user whose sign-in has ended.
+		if errors.Is(err, signin.ErrNone) {
+			return "", nil
 		}
 		return token, err
 	}, nil

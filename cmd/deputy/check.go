@@ -3,24 +3,22 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 
-	"example.com/deputy/demo"
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/check"
 	"example.com/deputy/internal/cli"
 	"example.com/deputy/internal/config"
+	"example.com/deputy/internal/launcher"
 	"example.com/deputy/internal/settings"
 	"example.com/deputy/internal/signin"
 )
 
 type checkCommand struct {
-	Config  string          `required:"" env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The chat API's config file."`
-	Demo    string          `placeholder:"SCENARIO" help:"Merge the file over this scenario's, as deputy demo does."`
-	Offline bool            `env:"DEPUTY_OFFLINE" help:"Validate the file, and try nothing that it names."`
-	As      string          `placeholder:"USER" help:"Reach the servers as this account of the mock provider."`
-	Token   identity.Secret `env:"DEPUTY_TOKEN" help:"Reach the servers as the user of this access token for the chat API."`
+	Config  string `required:"" env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The chat API's config file."`
+	Demo    string `placeholder:"SCENARIO" help:"Merge the file over this scenario's, as deputy demo does."`
+	Offline bool   `env:"DEPUTY_OFFLINE" help:"Validate the file, and try nothing that it names."`
+	As      string `placeholder:"USER" help:"Reach the servers as this account of the mock provider. Otherwise as the user of the access token in DEPUTY_TOKEN, if that is set."`
 }
 
 func (c *checkCommand) Run(ctx context.Context) error {
@@ -33,8 +31,8 @@ func (c *checkCommand) Run(ctx context.Context) error {
 		options.SignIn = func(ctx context.Context) (identity.Secret, error) {
 			return signin.DemoToken(ctx, signin.Demo{Issuer: cfg.Identity.Issuer, User: c.As, Resource: cfg.Identity.Audience})
 		}
-	} else if c.Token != "" {
-		options.SignIn = func(context.Context) (identity.Secret, error) { return c.Token, nil }
+	} else if token := givenToken(); token != "" {
+		options.SignIn = func(context.Context) (identity.Secret, error) { return token, nil }
 	}
 	return check.Run(ctx, cfg, options, os.Stdout)
 }
@@ -45,12 +43,11 @@ func (c *checkCommand) load() (config.Config, error) {
 		return config.Config{}, err
 	}
 	if c.Demo != "" {
-		name := c.Demo + "/chatapi.yaml"
-		scenario, err := demo.Files.ReadFile(name)
+		scenario, err := launcher.File(c.Demo, "chatapi.yaml", 0)
 		if err != nil {
-			return config.Config{}, fmt.Errorf("there is no scenario named %q; see deputy demo --help", c.Demo)
+			return config.Config{}, err
 		}
-		return config.Load(settings.Source{Name: "demo/" + name, Data: scenario}, file)
+		return config.Load(scenario, file)
 	}
 	cfg, err := config.Load(file)
 	// Listen has a default, so it is set if the file was YAML at all.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"example.com/deputy/internal/audit"
@@ -18,9 +17,7 @@ type copyCommand struct {
 	To   string   `required:"" env:"DEPUTY_DATABASE" placeholder:"URL" help:"The postgres:// URL of an empty database."`
 }
 
-func (c copyCommand) Run(ctx context.Context) error { return c.run(ctx, os.Stdout) }
-
-func (c copyCommand) run(ctx context.Context, out io.Writer) error {
+func (c copyCommand) Run(ctx context.Context) error {
 	if !sqldb.IsPostgres(c.To) {
 		return cli.Usage(errors.New("--to must be a postgres:// URL"))
 	}
@@ -39,17 +36,17 @@ func (c copyCommand) run(ctx context.Context, out io.Writer) error {
 		return fmt.Errorf("nothing was copied: %w", err)
 	}
 	for _, table := range tables {
-		fmt.Fprintf(out, "%10d  %s\n", table.Rows, table.Table)
+		fmt.Printf("%10d  %s\n", table.Rows, table.Table)
 	}
 	for _, path := range c.From {
 		if _, err := os.Stat(secret.File(path)); err == nil {
-			fmt.Fprintf(out, "Unless it has one already, set that service's secret_key to the content of %s.\n", secret.File(path))
+			fmt.Printf("Unless it has one already, set that service's secret_key to the content of %s.\n", secret.File(path))
 		}
 	}
 	if key == nil {
 		return nil
 	}
-	if err := verifyChain(ctx, out, target, key, audit.Head{}); err != nil {
+	if err := verifyChain(ctx, target, key, audit.Head{}); err != nil {
 		return fmt.Errorf("everything was copied, but %w", err)
 	}
 	return nil

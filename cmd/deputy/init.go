@@ -36,6 +36,7 @@ func (c *initCommand) Run() error {
 			return err
 		}
 	}
-	fmt.Printf("Wrote %[1]s and %[2]s. Edit them, then run:\n\n  %[3]s demo %[4]s --config %[1]s --idp-config %[2]s\n", chat, provider, ownName(), c.Scenario)
+	next := cli.CommandLine("demo", c.Scenario, "--config", chat, "--idp-config", provider)
+	fmt.Printf("Wrote %s and %s. Edit them, then run:\n\n  %s\n", chat, provider, next)
 	return nil
 }

@@ -9,26 +9,45 @@ import (
 )
 
 type loginCommand struct {
-	URL    string   `env:"DEPUTY_URL" default:"http://127.0.0.1:8000" help:"The chat API."`
+	serviceFlags
 	Client string   `env:"DEPUTY_CLIENT" default:"deputy-cli" help:"The public client to sign in with."`
 	Scope  []string `env:"DEPUTY_SCOPE" default:"offline_access" help:"Scopes to ask for."`
 	Logout bool     `help:"End the saved sign-in instead."`
 }
 
 func (c *loginCommand) Run(ctx context.Context) error {
-	if c.Logout {
-		if err := (signin.Store{}).Logout(ctx, c.URL); err != nil && !errors.Is(err, signin.ErrSignedOut) {
-			return err
-		}
-		fmt.Printf("Signed out of %s.\n", c.URL)
-		return nil
-	}
-	err := signin.Store{}.Login(ctx, signin.Device{URL: c.URL, Client: c.Client, Scopes: c.Scope, Show: func(page, code string) {
-		fmt.Printf("Open this page in a browser:\n\n  %s\n\nand check that it shows the code %s. Waiting for you there...\n", page, code)
-	}})
+	client, err := c.client()
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Signed in to %s. `deputy chat` will use this sign-in.\n", c.URL)
+	if c.Logout {
+		return logOut(ctx, client.URL)
+	}
+	service, err := client.Describe(ctx)
+	if err != nil {
+		return err
+	}
+	err = signin.Store{}.Login(ctx, signin.Device{
+		URL: client.URL, Issuer: service.Issuer, Audience: service.Audience, Client: c.Client, Scopes: c.Scope,
+		Show: func(page, code string) {
+			fmt.Printf("Open this page in a browser:\n\n  %s\n\nand check that it shows the code %s. Waiting for you there...\n", page, code)
+		},
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Signed in to %s. `deputy chat` will use this sign-in.\n", client.URL)
+	return nil
+}
+
+func logOut(ctx context.Context, url string) error {
+	switch err := (signin.Store{}).Logout(ctx, url); {
+	case errors.Is(err, signin.ErrNone):
+		fmt.Printf("You were not signed in to %s.\n", url)
+	case err != nil:
+		return err
+	default:
+		fmt.Printf("Signed out of %s.\n", url)
+	}
 	return nil
 }

@@ -17,6 +17,9 @@ type tokenCommand struct {
 }
 
 func (c *tokenCommand) Run(ctx context.Context) error {
+	if err := checkURL("--issuer", c.Issuer, "http://127.0.0.1:9400"); err != nil {
+		return err
+	}
 	token, err := signin.DemoToken(ctx, signin.Demo{
 		Issuer: c.Issuer, User: c.User, Client: c.Client, Resource: c.Resource, Scope: strings.Join(c.Scope, " "),
 	})

@@ -58,13 +58,14 @@ func TestEveryCommandHasHelpAndVersion(t *testing.T) {
 	dir := t.TempDir()
 	for _, line := range []string{
 		"chatapi", "mockidp", "ticketing-mcp", "org-mcp", "deputy", "deputy demo", "deputy chat", "deputy token", "deputy login",
-		"deputy init", "deputy check", "deputy audit verify", "deputy audit export", "deputy authserver",
+		"deputy init", "deputy check", "deputy audit verify", "deputy audit export", "deputy authserver", "deputy score", "deputy copy",
 	} {
 		words := strings.Fields(line)
 		run(t, dir, "", words[0], append(words[1:], "--help")...).expect(t, 0, "Usage: "+line)
 		run(t, dir, "", words[0], append(words[1:], "--version")...).expect(t, 0, words[0]+" dev")
 		run(t, dir, "", words[0], append(words[1:], "--nonsense")...).expect(t, 2, "--nonsense")
 	}
+	run(t, dir, "", "deputy").expect(t, 2, "Usage: deputy <command>", "authserver")
 }
 
 func TestAStartThatCannotWorkSaysWhyAndChangesNothing(t *testing.T) {
@@ -82,6 +83,10 @@ func TestAStartThatCannotWorkSaysWhyAndChangesNothing(t *testing.T) {
 	run(t, dir, "", "deputy", "demo", "helpdeks").expect(t, 2, "helpdesk, thirdparty, wholesale")
 	run(t, dir, "", "deputy", "demo", "--config", "typo.yaml").expect(t, 2, "typo.yaml:2", "model_steps")
 	run(t, dir, "", "chatapi", "--config", "missing.yaml").expect(t, 2, "missing.yaml")
+	run(t, dir, "", "deputy", "check", "--config", "typo.yaml", "--demo", "helpdeks").expect(t, 2, "helpdesk, thirdparty, wholesale")
+	run(t, dir, "", "deputy", "chat", "--url", "no-scheme", "hi").expect(t, 2, "--url must be")
+	run(t, dir, "", "deputy", "login", "--url", "no-scheme").expect(t, 2, "--url must be")
+	run(t, dir, "", "deputy", "token", "bob", "--issuer", "no-scheme").expect(t, 2, "--issuer must be")
 	run(t, dir, "", "deputy", "chat", "--url", "http://"+demotest.Address(8000+offset), "hi").expect(t, 1, "cannot reach")
 	if _, err := os.Stat(filepath.Join(dir, "data")); err == nil {
 		t.Error("a failed start made the data folder")
@@ -133,11 +138,21 @@ func TestTheDemoFromATerminal(t *testing.T) {
 	}
 }
 
+func TestTheDemoSaysWhatItsServiceAccountCannotOpen(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	demo, site := startDemo(t, dir, demotest.FreeOffset(), "wholesale", "--service-account")
+	run(t, dir, "", "deputy", "chat", "--url", site.URL, "How many basketballs are in stock?").expect(t, 0, "test_client", "needs a user who has signed in")
+	demo.Signal(os.Interrupt)
+	outcome{stdout: demo.Output()}.expect(t, 0, "service account, test_client", "signed-in user: customer, inventory, pricing, sales")
+}
+
 func TestInitWritesFilesThatWorkAndOverwritesNothing(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	run(t, dir, "", "deputy", "init", "wholesale").expect(t, 0, "demo wholesale --config chatapi.yaml")
 	run(t, dir, "", "deputy", "check", "--offline", "--config", "chatapi.yaml").expect(t, 0)
+	run(t, dir, "", "deputy", "init", "--dir", "bob's files").expect(t, 0, `--config 'bob'\''s files/chatapi.yaml'`)
 
 	writeFile(t, dir, "idp.yaml", "mine")
 	run(t, dir, "", "deputy", "init").expect(t, 1, "exists")

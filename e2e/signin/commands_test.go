@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"example.com/deputy/internal/demotest"
+	"example.com/deputy/internal/launcher"
 )
 
 // expect runs a command to its end, and checks its exit code and its output.
@@ -24,8 +25,9 @@ func expect(t *testing.T, cmd *exec.Cmd, code int, text string) {
 	}
 }
 
-func TestLoginGetsATokenForTheChatAPI(t *testing.T) {
-	demo, home := demotest.Start(t, "helpdesk"), t.TempDir()
+// logInAsBob returns a way to run deputy against demo, with that sign-in saved
+// under home.
+func logInAsBob(t *testing.T, demo *demotest.Demo, home string) func(args ...string) *exec.Cmd {
 	deputy := func(args ...string) *exec.Cmd {
 		return demotest.Command(t, home, "deputy", append(args, "--url", demo.URL)...)
 	}
@@ -47,13 +49,39 @@ func TestLoginGetsATokenForTheChatAPI(t *testing.T) {
 	if err := login.Wait(); err != nil {
 		t.Fatal(err)
 	}
+	return deputy
+}
 
+func TestLoginGetsATokenForTheChatAPI(t *testing.T) {
+	demo := demotest.Start(t, "helpdesk")
+	deputy := logInAsBob(t, demo, t.TempDir())
 	expect(t, deputy("chat", `Create a ticket titled "Made after a login"`), 0, "Made after a login")
 	if by := demo.Query(t, "ticketing", `SELECT created_by FROM tickets WHERE title = 'Made after a login'`); fmt.Sprint(by) != "[bob]" {
 		t.Errorf("the ticket is by %v", by)
 	}
 	expect(t, deputy("login", "--logout"), 0, "Signed out")
 	expect(t, deputy("chat", "Who am I?"), 1, "deputy login")
+}
+
+func TestTheServiceAccountDoesNotStandInForASignInThatEnded(t *testing.T) {
+	demo := demotest.StartWith(t, func(int) launcher.Options { return launcher.Options{Scenario: "helpdesk", ServiceAccount: true} })
+	home := t.TempDir()
+	deputy := logInAsBob(t, demo, home)
+	files, _ := filepath.Glob(filepath.Join(home, "deputy", "logins", "*.json"))
+	if len(files) != 1 {
+		t.Fatalf("the saved sign-ins are %v", files)
+	}
+
+	expired := `{"access_token": "old", "expiry": "2001-01-01T00:00:00Z"}`
+	for _, content := range []string{expired, "{}", "damaged"} {
+		if err := os.WriteFile(files[0], []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		expect(t, deputy("chat", "Resolve ticket 1"), 1, "sign-in has ended")
+	}
+	expect(t, deputy("login", "--logout"), 0, "Signed out")
+	expect(t, deputy("login", "--logout"), 0, "not signed in")
+	expect(t, deputy("chat", "Who am I?"), 0, "user     test_client")
 }
 
 func TestMockProvider(t *testing.T) {

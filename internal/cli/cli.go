@@ -13,6 +13,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"example.com/deputy/internal/printable"
 	"example.com/deputy/internal/settings"
 	"example.com/deputy/internal/telemetry/logs"
 )
@@ -46,7 +47,7 @@ func Main(name, description string, command any) {
 	if err == nil {
 		return
 	}
-	fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+	fmt.Fprintf(os.Stderr, "%s: %s\n", name, printable.Text(err.Error()))
 	if _, ok := errors.AsType[usageError](err); ok {
 		os.Exit(exitUsage)
 	}
@@ -77,6 +78,10 @@ func run(name, description string, command any) error {
 		return Usage(err)
 	}
 	parsed, err := parser.Parse(os.Args[1:])
+	if mistake, ok := errors.AsType[*kong.ParseError](err); ok && len(os.Args) == 1 && len(parser.Model.Children) > 0 {
+		parser.Stdout = os.Stderr
+		return Usage(errors.Join(mistake.Context.PrintUsage(false), errors.New("name a command")))
+	}
 	if err != nil {
 		return Usage(fmt.Errorf("%w (see --help)", err))
 	}

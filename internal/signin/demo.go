@@ -12,21 +12,18 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
-	"unicode"
 
 	"golang.org/x/oauth2"
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/printable"
 )
 
 const (
 	// DefaultClient is the public client of Deputy's own commands.
 	DefaultClient = "deputy-cli"
-	// DefaultIssuer is where the mock provider runs unless told otherwise.
-	DefaultIssuer = "http://127.0.0.1:9400"
 
 	// Nothing listens here: the redirect is read, not followed.
 	demoRedirect = "http://127.0.0.1/callback"
@@ -38,7 +35,7 @@ var web = &http.Client{
 	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 }
 
-// Demo names a token of a demo account. Only User is required.
+// Demo names a token of a demo account. Issuer and User are required.
 type Demo struct {
 	Issuer string
 	User   string
@@ -57,7 +54,7 @@ func DemoToken(ctx context.Context, d Demo) (identity.Secret, error) {
 		return "", errors.New("name a demo account")
 	}
 	d.Client = cmp.Or(d.Client, DefaultClient)
-	client, err := oauthclient.New(oauthclient.Config{Issuer: cmp.Or(d.Issuer, DefaultIssuer), ClientID: d.Client})
+	client, err := oauthclient.New(oauthclient.Config{Issuer: d.Issuer, ClientID: d.Client})
 	if err != nil {
 		return "", err
 	}
@@ -88,7 +85,12 @@ func (d Demo) authorize(ctx context.Context, endpoint, verifier string) (code st
 		}
 	}
 	flow := oauth2.Config{ClientID: d.Client, RedirectURL: demoRedirect, Endpoint: oauth2.Endpoint{AuthURL: endpoint}}
-	resp, err := get(ctx, flow.AuthCodeURL(state, options...))
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, flow.AuthCodeURL(state, options...), nil)
+	if err != nil {
+		return "", err
+	}
+	req.Header.Set("Accept", "application/json")
+	resp, err := web.Do(req)
 	if err != nil {
 		return "", err
 	}
@@ -106,24 +108,5 @@ func (d Demo) authorize(ctx context.Context, endpoint, verifier string) (code st
 	} else if json.NewDecoder(io.LimitReader(resp.Body, maxReply)).Decode(&refusal) != nil || refusal.Code == "" {
 		return "", errors.New("the provider wants a real login, so it is not the mock provider: use `deputy login`")
 	}
-	return "", fmt.Errorf("%s: %s", plain(refusal.Code), plain(refusal.Description))
-}
-
-func get(ctx context.Context, address string) (*http.Response, error) {
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
-	if err != nil {
-		return nil, err
-	}
-	req.Header.Set("Accept", "application/json")
-	return web.Do(req)
-}
-
-// plain keeps a server's text from steering the terminal.
-func plain(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsPrint(r) {
-			return -1
-		}
-		return r
-	}, text)
+	return "", fmt.Errorf("%s: %s", printable.Line(refusal.Code), printable.Line(refusal.Description))
 }

@@ -3,11 +3,8 @@ package signin
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"net/http"
 	"net/url"
 	"strings"
 	"time"
@@ -15,12 +12,14 @@ import (
 	"golang.org/x/oauth2"
 
 	"example.com/deputy/internal/oauthclient"
+	"example.com/deputy/internal/printable"
 )
 
 // Device describes a sign-in by the device flow (RFC 8628).
 type Device struct {
-	// URL is the chat API's.
-	URL    string
+	// URL is the chat API's, and Issuer and Audience are what it takes in a token.
+	URL, Issuer, Audience string
+
 	Client string
 	Scopes []string
 	// Show tells the user where to go and which code to expect.
@@ -29,10 +28,7 @@ type Device struct {
 
 // Login waits for the user to approve in a browser, and saves the sign-in.
 func (s Store) Login(ctx context.Context, d Device) error {
-	login := saved{URL: d.URL, Client: cmp.Or(d.Client, DefaultClient)}
-	if err := login.discover(ctx); err != nil {
-		return fmt.Errorf("ask %s how to sign in: %w", d.URL, err)
-	}
+	login := saved{URL: d.URL, Issuer: d.Issuer, Resource: d.Audience, Client: cmp.Or(d.Client, DefaultClient)}
 	flow, err := login.deviceFlow(ctx, d.Scopes)
 	if err != nil {
 		return err
@@ -46,28 +42,13 @@ func (s Store) Login(ctx context.Context, d Device) error {
 	if err != nil {
 		return explain(err)
 	}
-	d.Show(plain(cmp.Or(request.VerificationURIComplete, request.VerificationURI)), plain(request.UserCode))
+	d.Show(printable.Line(cmp.Or(request.VerificationURIComplete, request.VerificationURI)), printable.Line(request.UserCode))
 	token, err := flow.DeviceAccessToken(ctx, request, options...)
 	if err != nil {
 		return explain(err)
 	}
 	login.Access, login.Refresh, login.Expiry = token.AccessToken, token.RefreshToken, token.Expiry
-	return s.write(login)
-}
-
-// discover reads the chat API's issuer and audience.
-func (l *saved) discover(ctx context.Context) error {
-	resp, err := get(ctx, strings.TrimRight(l.URL, "/")+"/app.json")
-	if err != nil {
-		return err
-	}
-	defer resp.Body.Close()
-	var app struct{ Issuer, Audience string }
-	if resp.StatusCode != http.StatusOK || json.NewDecoder(io.LimitReader(resp.Body, maxReply)).Decode(&app) != nil || app.Issuer == "" {
-		return fmt.Errorf("it answered %d, and not as Deputy's chat API does", resp.StatusCode)
-	}
-	l.Issuer, l.Resource = app.Issuer, app.Audience
-	return nil
+	return s.withFile(ctx, d.URL, login.write)
 }
 
 func (l *saved) client() (*oauthclient.Client, error) {
@@ -84,7 +65,7 @@ func (l *saved) deviceFlow(ctx context.Context, scopes []string) (*oauth2.Config
 		return nil, err
 	}
 	if provider.DeviceEndpoint == "" {
-		return nil, fmt.Errorf("the identity provider %s has no device flow", plain(l.Issuer))
+		return nil, fmt.Errorf("the identity provider %s has no device flow", printable.Line(l.Issuer))
 	}
 	return &oauth2.Config{ClientID: l.Client, Scopes: scopes, Endpoint: oauth2.Endpoint{
 		DeviceAuthURL: provider.DeviceEndpoint, TokenURL: provider.TokenEndpoint, AuthStyle: oauth2.AuthStyleInParams,
@@ -102,14 +83,14 @@ func explain(err error) error {
 	case refused.ErrorCode == "":
 		return fmt.Errorf("the identity provider answered %d", refused.Response.StatusCode)
 	}
-	return fmt.Errorf("the identity provider refused: %s: %s", plain(refused.ErrorCode), plain(refused.ErrorDescription))
+	return fmt.Errorf("the identity provider refused: %s: %s", printable.Line(refused.ErrorCode), printable.Line(refused.ErrorDescription))
 }
 
 // refresh replaces the tokens. A provider that does not rotate sends no new
 // refresh token, and the old one stays.
 func (l *saved) refresh(ctx context.Context) error {
 	if l.Refresh == "" {
-		return ErrSignedOut
+		return ErrEnded
 	}
 	client, err := l.client()
 	if err != nil {
@@ -117,7 +98,7 @@ func (l *saved) refresh(ctx context.Context) error {
 	}
 	token, err := client.Token(ctx, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {l.Refresh}})
 	if refused, ok := errors.AsType[*oauthclient.Error](err); ok && refused.Refused() {
-		return fmt.Errorf("%w (%w)", ErrSignedOut, refused)
+		return fmt.Errorf("%w (%w)", ErrEnded, refused)
 	} else if err != nil {
 		return fmt.Errorf("refresh the sign-in: %w", err)
 	}

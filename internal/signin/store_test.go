@@ -2,38 +2,33 @@ package signin_test
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
-	"example.com/deputy/internal/authserver"
 	"example.com/deputy/internal/authserver/authservertest"
 	"example.com/deputy/internal/signin"
 	"example.com/deputy/internal/verify"
 )
 
-// deployment starts a provider, and serves the one route of the chat API that a
-// sign-in reads.
-func deployment(t *testing.T, tokenTTL time.Duration) (provider *authserver.Server, chatURL string) {
+// chatURL only names a sign-in: nothing is sent to it.
+const chatURL = "http://127.0.0.1:8000"
+
+func startProvider(t *testing.T, tokenTTL time.Duration) (issuer string) {
 	cfg := authservertest.Demo(t, "helpdesk")
 	chat := cfg.Resources["chat"]
 	chat.TokenTTL, chat.AllowedUsers = tokenTTL, []string{"bob"}
 	cfg.Resources["chat"], cfg.Lifetimes.DevicePoll = chat, time.Second
-	provider = authservertest.Start(t, cfg)
-	app := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprintf(w, `{"issuer": %q, "audience": %q}`, provider.Issuer(), chatAPI)
-	}))
-	t.Cleanup(app.Close)
-	return provider, app.URL
+	cfg.Lifetimes.RefreshGrace = time.Nanosecond // Any second use of a refresh token ends the sign-in.
+	return authservertest.Start(t, cfg).Issuer()
 }
 
-func logIn(t *testing.T, store signin.Store, chatURL, user string) error {
-	return store.Login(t.Context(), signin.Device{URL: chatURL, Show: func(page, _ string) {
+func logIn(t *testing.T, store signin.Store, issuer, user string) error {
+	return store.Login(t.Context(), signin.Device{URL: chatURL + "/", Issuer: issuer, Audience: chatAPI, Show: func(page, _ string) {
 		resp, err := http.Get(page + "&login_hint=" + user)
 		if err != nil {
 			t.Fatal(err)
@@ -44,15 +39,15 @@ func logIn(t *testing.T, store signin.Store, chatURL, user string) error {
 
 func TestLoginIsSavedForItsOwner(t *testing.T) {
 	t.Parallel()
-	provider, chatURL := deployment(t, time.Hour)
+	issuer := startProvider(t, time.Hour)
 	store := signin.Store{Dir: filepath.Join(t.TempDir(), "logins")}
-	if err := logIn(t, store, chatURL, "carol"); err == nil || !strings.Contains(err.Error(), "carol is not among") {
+	if err := logIn(t, store, issuer, "carol"); err == nil || !strings.Contains(err.Error(), "carol is not among") {
 		t.Errorf("carol got %v", err)
 	}
-	if _, err := store.Token(t.Context(), chatURL); !errors.Is(err, signin.ErrSignedOut) {
+	if _, err := store.Token(t.Context(), chatURL); !errors.Is(err, signin.ErrNone) {
 		t.Errorf("before a login: %v", err)
 	}
-	if err := logIn(t, store, chatURL+"/", "bob"); err != nil {
+	if err := logIn(t, store, issuer, "bob"); err != nil {
 		t.Fatal(err)
 	}
 
@@ -60,14 +55,14 @@ func TestLoginIsSavedForItsOwner(t *testing.T) {
 	if again, _ := store.Token(t.Context(), chatURL); err != nil || again != token {
 		t.Errorf("a fresh token was not reused: %v", err)
 	}
-	verifier, _ := verify.New(verify.Config{Issuer: provider.Issuer(), Audiences: []string{chatAPI}})
+	verifier, _ := verify.New(verify.Config{Issuer: issuer, Audiences: []string{chatAPI}})
 	if user, err := verifier.Verify(t.Context(), token.Reveal()); err != nil || user.Subject != "bob" {
 		t.Errorf("got %+v, %v", user, err)
 	}
-	if _, err := store.Token(t.Context(), "https://elsewhere.example"); !errors.Is(err, signin.ErrSignedOut) {
+	if _, err := store.Token(t.Context(), "https://elsewhere.example"); !errors.Is(err, signin.ErrNone) {
 		t.Errorf("another chat API: %v", err)
 	}
-	files, _ := filepath.Glob(filepath.Join(store.Dir, "*"))
+	files, _ := filepath.Glob(filepath.Join(store.Dir, "*.json"))
 	if len(files) != 1 {
 		t.Fatalf("the store has %v", files)
 	}
@@ -80,9 +75,9 @@ func TestLoginIsSavedForItsOwner(t *testing.T) {
 
 func TestRefreshAndLogout(t *testing.T) {
 	t.Parallel()
-	_, chatURL := deployment(t, time.Minute) // So short that each token is due for a refresh.
+	issuer := startProvider(t, time.Minute) // So short that each token is due for a refresh.
 	store, stolen := signin.Store{Dir: t.TempDir()}, signin.Store{Dir: t.TempDir()}
-	if err := logIn(t, store, chatURL, "bob"); err != nil {
+	if err := logIn(t, store, issuer, "bob"); err != nil {
 		t.Fatal(err)
 	}
 	seen := map[string]bool{}
@@ -97,9 +92,28 @@ func TestRefreshAndLogout(t *testing.T) {
 	if err := errors.Join(os.CopyFS(stolen.Dir, os.DirFS(store.Dir)), store.Logout(t.Context(), chatURL)); err != nil {
 		t.Fatal(err)
 	}
-	for _, s := range []signin.Store{store, stolen} {
-		if _, err := s.Token(t.Context(), chatURL); !errors.Is(err, signin.ErrSignedOut) {
-			t.Errorf("after logging out: %v", err)
+	for s, want := range map[signin.Store]error{store: signin.ErrNone, stolen: signin.ErrEnded} {
+		if _, err := s.Token(t.Context(), chatURL); !errors.Is(err, want) {
+			t.Errorf("after logging out: got %v, want %v", err, want)
 		}
 	}
+}
+
+func TestTerminalsThatRefreshAtOnceStaySignedIn(t *testing.T) {
+	t.Parallel()
+	store := signin.Store{Dir: t.TempDir()}
+	if err := logIn(t, store, startProvider(t, time.Minute), "bob"); err != nil {
+		t.Fatal(err)
+	}
+	var wg sync.WaitGroup
+	for range 8 {
+		wg.Go(func() {
+			for range 2 {
+				if _, err := store.Token(t.Context(), chatURL); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	wg.Wait()
 }
