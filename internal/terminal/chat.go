@@ -39,6 +39,7 @@ type Chat struct {
 func (c *Chat) Loop(ctx context.Context) error {
 	if c.Interactive {
 		fmt.Fprintln(c.Err, "Type a message and press Enter. Ctrl-D leaves.")
+		defer fmt.Fprintln(c.Err) // The shell's prompt starts on a line of its own.
 	}
 	for {
 		line, err := c.readLine(ctx, "\n> ")
