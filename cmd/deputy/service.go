@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"net/url"
 	"os"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 	"example.com/deputy/internal/cli"
 	"example.com/deputy/internal/launcher"
 	"example.com/deputy/internal/terminal"
+	"example.com/deputy/internal/weburl"
 )
 
 // serviceFlags name the chat API that a command talks to.
@@ -25,7 +25,7 @@ func (f serviceFlags) client() (*terminal.Client, error) {
 }
 
 func checkURL(flag, value, example string) error {
-	if u, err := url.Parse(value); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+	if weburl.ParseBase(value) == nil {
 		return cli.Usage(fmt.Errorf("%s must be an address such as %s", flag, example))
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"example.com/deputy/internal/apierr"
+	"example.com/deputy/internal/weburl"
 )
 
 const attemptLifetime = 10 * time.Minute
@@ -38,8 +39,8 @@ func (m *Manager) Login(w http.ResponseWriter, r *http.Request) {
 		m.fail(w, r, outage(err))
 		return
 	}
-	target, err := url.Parse(metadata.AuthorizationEndpoint)
-	if err != nil || target.Host == "" {
+	target := weburl.Parse(metadata.AuthorizationEndpoint)
+	if target == nil {
 		m.fail(w, r, apierr.New(apierr.Unavailable, "The identity provider has no authorization endpoint, so nobody can sign in with a browser."))
 		return
 	}
@@ -89,7 +90,7 @@ func (m *Manager) authorizationQuery(query url.Values, state string, a attempt) 
 // withResource names the API in form, if its audience is a web address (RFC
 // 8707). Providers with other audiences, such as Entra, go by scopes.
 func (m *Manager) withResource(form url.Values) url.Values {
-	if audience, err := url.Parse(m.config.Audience); err == nil && strings.HasPrefix(audience.Scheme, "http") && !m.config.OmitResource {
+	if weburl.Parse(m.config.Audience) != nil && !m.config.OmitResource {
 		form.Set("resource", m.config.Audience)
 	}
 	return form

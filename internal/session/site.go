@@ -21,12 +21,11 @@ type site struct {
 }
 
 func newSite(publicURL string) (site, error) {
-	u, err := url.Parse(strings.ToLower(publicURL))
-	if err != nil || u.Host == "" {
-		return site{}, fmt.Errorf("public_url %q is not a URL", publicURL)
+	u := weburl.ParseOrigin(publicURL)
+	if u == nil {
+		return site{}, fmt.Errorf("public_url %q is not an origin", publicURL)
 	}
-	u.Host = weburl.Host(u)
-	s := site{url: u, origin: u.Scheme + "://" + u.Host}
+	s := site{url: u, origin: u.String()}
 	s.prefix = "deputy_" + digest(s.origin)[:8]
 	if s.secure() {
 		s.prefix = "__Secure-" + s.prefix // No page on plain HTTP can then set them.

@@ -69,7 +69,7 @@ func (t *tokens) setID(raw identity.Secret, id *oidc.IDToken) {
 // renewal, and go-oidc would never forget a key that has been withdrawn.
 func (m *Manager) verifyID(ctx context.Context, raw identity.Secret) (*oidc.IDToken, error) {
 	if raw == "" {
-		return nil, errors.New("the provider sent none; identity.scopes must include openid")
+		return nil, errors.New("the provider sent none, though openid was asked for")
 	}
 	metadata, err := m.provider.Metadata(ctx)
 	if err != nil {

@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"strings"
 	"time"
 
 	"golang.org/x/oauth2"
 
 	"example.com/deputy/internal/oauthclient"
 	"example.com/deputy/internal/printable"
+	"example.com/deputy/internal/weburl"
 )
 
 // Device describes a sign-in by the device flow (RFC 8628).
@@ -35,7 +35,7 @@ func (s Store) Login(ctx context.Context, d Device) error {
 	}
 	ctx = context.WithValue(ctx, oauth2.HTTPClient, web)
 	var options []oauth2.AuthCodeOption
-	if u, err := url.Parse(login.Resource); err == nil && strings.HasPrefix(u.Scheme, "http") {
+	if weburl.Parse(login.Resource) != nil {
 		options = append(options, oauth2.SetAuthURLParam("resource", login.Resource))
 	}
 	request, err := flow.DeviceAuth(ctx, options...)
