@@ -7,7 +7,7 @@ trusted_proxies: ["${DEPUTY_PROXY}"]
 database: ${DEPUTY_DATABASE}
 redis: ${DEPUTY_REDIS}
 secret_key: ${DEPUTY_SECRET_KEY}
-previous_secret_keys: ["${DEPUTY_PREVIOUS_SECRET_KEY:-}"]
+previous_secret_keys: ["${DEPUTY_PREVIOUS_SECRET_KEYS:-}"]
 
 identity:
   issuer: ${OIDC_ISSUER}
