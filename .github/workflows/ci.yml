@@ -9,12 +9,15 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     # Debian, because Ubuntu packages Chromium only as a snap.
-    container: golang:1.26-bookworm
+    container:
+      image: golang:1.26-bookworm
+      # Tests kill processes, whose orphans a container reaps only with an init.
+      options: --init --shm-size 1g
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
         with:
-          node-version: 22
+          node-version: 24
       - run: git config --global --add safe.directory '*'
       - run: .ci/run
