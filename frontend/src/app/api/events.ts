@@ -58,6 +58,8 @@ interface CallFields {
 export interface ToolCallEvent extends CallFields {
   type: 'tool_call';
   write?: boolean;
+  /** The approved call that this one makes again, since its server demanded more scope. */
+  repeats?: string;
 }
 
 export interface ApprovalEvent extends CallFields {

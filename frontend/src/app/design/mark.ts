@@ -32,9 +32,9 @@ const MARKS = {
   differs: { label: 'Differs', icon: 'differs', tone: 'accent' },
 } satisfies Record<string, Mark>;
 
-export type State = keyof typeof MARKS;
+type State = keyof typeof MARKS;
 
-/** A state that a newer server has added is shown by its own name. */
+/** A state that a newer Deputy has added is shown by its own name. */
 export function markOf(state: string): Mark {
   return Object.hasOwn(MARKS, state)
     ? MARKS[state as State]

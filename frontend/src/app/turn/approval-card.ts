@@ -16,6 +16,7 @@ import { Icon } from '../design/icon';
 export class ApprovalCard {
   readonly approval = input.required<ApprovalEvent>();
   readonly user = input.required<string>();
+  readonly repeated = input(false);
   readonly decided = output<boolean>();
 
   protected readonly arguments = computed(() =>

@@ -34,12 +34,12 @@ export function token(
 export function call(tool: string, status?: ToolResultEvent['status']): TurnEvent[] {
   const made: TurnEvent = {
     type: 'tool_call',
-    call_id: 'call_0',
+    call_id: tool,
     server: 'ticketing',
     tool,
     arguments: {},
   };
-  return status ? [made, { type: 'tool_result', call_id: 'call_0', status }] : [made];
+  return status ? [made, { type: 'tool_result', call_id: tool, status }] : [made];
 }
 
 export const turnOf = (...events: TurnEvent[]): Turn =>

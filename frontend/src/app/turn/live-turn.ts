@@ -13,7 +13,7 @@ const WAITS_MS = [250, 1000, 2000, 5000];
 const SEND_TRIES = 3;
 
 /**
- * A turn, kept up to date from its stream. The turn itself runs on the server:
+ * A turn, kept up to date from its stream. The turn itself runs in the chat API:
  * closing this, or losing the connection, does not stop it.
  */
 export class LiveTurn {
@@ -62,7 +62,7 @@ export class LiveTurn {
       await this.watch(() => Promise.resolve(response));
     } catch (error) {
       // A decision is never sent twice. It may have arrived, or been made in
-      // another tab, so the server's record says where the turn stands.
+      // another tab, so the stored turn says where the turn stands.
       this.setStatus('awaiting_approval');
       await this.refresh();
       this.problem.set(messageOf(error));

@@ -10,12 +10,21 @@ test('text is joined, and keeps its place among the calls', () => {
   expect(answerOf(turn)).toBe('Let me look.\n\nTwo.');
 });
 
-test('a call id that a model reuses names a new call', () => {
-  const calls = callsOf(turnOf(...call('list', 'ok'), ...call('delete', 'denied')));
-  expect(calls.map(({ tool, result }) => [tool, result?.status])).toEqual([
-    ['list', 'ok'],
-    ['delete', 'denied'],
-  ]);
+test('a call that is made again takes the place of the first, with no result yet', () => {
+  const again = { call_id: 'again', server: 'ticketing', tool: 'edit', arguments: {} };
+  const turn = turnOf(
+    ...call('edit', 'denied'),
+    ...call('list'),
+    { type: 'tool_call', ...again, repeats: 'edit' },
+    { type: 'approval', ...again, reason: 'It needs more.' },
+    { type: 'done', status: 'awaiting_approval' },
+  );
+  expect(callsOf(turn).map((made) => [made.id, made.repeated, stateOf(made, turn.status)])).toEqual(
+    [
+      ['again', true, 'waiting'],
+      ['list', false, 'uncalled'],
+    ],
+  );
 });
 
 test('tokens reported again after an approval are not shown twice', () => {

@@ -17,6 +17,8 @@ export interface Call {
   tool: string;
   arguments: unknown;
   write: boolean;
+  /** Whether it was approved before, and its server then demanded more scope. */
+  repeated: boolean;
   approval?: ApprovalEvent;
   result?: ToolResultEvent;
 }
@@ -24,8 +26,7 @@ export interface Call {
 /** One thing to show in an answer. */
 export type Part =
   | Call
-  | { kind: 'text' | 'reasoning' | 'error'; text: string }
-  | { kind: 'notice'; text: string; server?: string }
+  | { kind: 'text' | 'reasoning' | 'notice' | 'error'; text: string }
   | { kind: 'refusal'; token: TokenEvent };
 
 /** What a turn's events add up to. It is never changed, only replaced. */
@@ -77,16 +78,17 @@ export function apply(turn: Turn, event: TurnEvent): Turn {
     case 'token':
       return withToken(turn, event);
     case 'tool_call':
-    case 'approval':
       return withCall(turn, event);
+    case 'approval':
+      return changeCall(turn, event.call_id, (call) => ({ ...call, approval: event }));
     case 'tool_result':
-      return changeCall(turn, event.call_id, { result: event }) ?? turn;
+      return changeCall(turn, event.call_id, (call) => ({ ...call, result: event }));
     case 'reasoning':
       return withText(turn, 'reasoning', event.text);
     case 'text':
       return withText(turn, 'text', event.content);
     case 'notice':
-      return withNotice(turn, event.message, event.server);
+      return withNotice(turn, event.message);
     case 'error':
       return withPart(turn, { kind: 'error', text: event.message });
     case 'done':
@@ -96,7 +98,7 @@ export function apply(turn: Turn, event: TurnEvent): Turn {
         modelTokens: event.usage?.total_tokens ?? turn.modelTokens,
       };
     default:
-      return turn; // an event of a newer server
+      return turn; // an event that a newer Deputy has added
   }
 }
 
@@ -125,9 +127,9 @@ function withText(turn: Turn, kind: 'text' | 'reasoning', text: string): Turn {
   return { ...turn, parts: turn.parts.with(-1, { kind, text: last.text + text }) };
 }
 
-function withNotice(turn: Turn, text: string, server?: string): Turn {
+function withNotice(turn: Turn, text: string): Turn {
   const repeated = turn.parts.some((part) => part.kind === 'notice' && part.text === text);
-  return repeated ? turn : withPart(turn, { kind: 'notice', text, server });
+  return repeated ? turn : withPart(turn, { kind: 'notice', text });
 }
 
 /** A turn that resumes after an approval reports its tokens again; repeats are dropped. */
@@ -141,28 +143,23 @@ function withToken(turn: Turn, token: TokenEvent): Turn {
     : withPart(next, { kind: 'refusal', token });
 }
 
-function withCall(turn: Turn, event: ToolCallEvent | ApprovalEvent): Turn {
-  const { call_id: id, server, tool } = event;
-  const change: Partial<Call> =
-    event.type === 'approval' ? { approval: event } : { write: event.write ?? false };
-  return (
-    changeCall(turn, id, change) ??
-    withPart(turn, {
-      kind: 'call',
-      id,
-      server,
-      tool,
-      arguments: event.arguments,
-      write: false,
-      ...change,
-    })
-  );
+/** A call that is made again takes the first one's place: to the user they are one action. */
+function withCall(turn: Turn, event: ToolCallEvent): Turn {
+  const call: Call = {
+    kind: 'call',
+    id: event.call_id,
+    server: event.server,
+    tool: event.tool,
+    arguments: event.arguments,
+    write: event.write ?? false,
+    repeated: Boolean(event.repeats),
+  };
+  return call.repeated ? changeCall(turn, event.repeats, () => call) : withPart(turn, call);
 }
 
-/** Models reuse ids from step to step, so only a call without a result can be meant. */
-function changeCall(turn: Turn, id: string, change: Partial<Call>): Turn | undefined {
-  const call = callsOf(turn).find((other) => other.id === id && !other.result);
-  return (
-    call && { ...turn, parts: turn.parts.with(turn.parts.indexOf(call), { ...call, ...change }) }
-  );
+function changeCall(turn: Turn, id: string | undefined, change: (call: Call) => Call): Turn {
+  return {
+    ...turn,
+    parts: turn.parts.map((part) => (part.kind === 'call' && part.id === id ? change(part) : part)),
+  };
 }
