@@ -53,3 +53,25 @@ test('Audit is filtered and paged, and links to the viewer’s own turns', async
   await page.getByRole('link', { name: 'The provider’s own log' }).click();
   await expect((await opened).locator('body')).toContainText('tickets:write');
 });
+
+test('a gap in the audit log stands out, and names no user or server', async ({ page, ui }) => {
+  await ui.signIn('alice');
+  await ui.ask('Show ticket 1');
+  // A real gap takes an outage and over 30,000 records, so one is added to the real page.
+  const reason = '2 records could not be stored while the database was down.';
+  await page.route('/api/audit?*', async (route) => {
+    const response = await route.fetch();
+    const { events } = (await response.json()) as { events: object[] };
+    const blank = { user: '', agent: '', server: '', tool: '', turn_id: '', own: false };
+    const gap = { ...events[0], ...blank, seq: 99, kind: 'gap', outcome: 'failed', reason };
+    await route.fulfill({ response, json: { events: [gap, ...events], next_cursor: '' } });
+  });
+  await ui.open('Audit');
+
+  const gap = page.getByRole('row', { name: 'Gap in the log' });
+  await expect(gap).toContainText(reason);
+  await expect(gap).toHaveCSS('background-color', 'rgb(253, 243, 220)');
+  await expect(gap.getByRole('link')).toHaveCount(0);
+  await expect(page.getByRole('row').nth(2)).toContainText('get_ticket ticketing');
+  await expect(page.locator('datalist option')).toHaveCount(2); // alice and ticketing
+});

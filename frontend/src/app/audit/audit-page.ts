@@ -18,10 +18,13 @@ import { AuditTable } from './audit-table';
 
 const PAGE_SIZE = '25';
 
+const USER_BOX = { name: 'user', label: 'User', placeholder: 'Anyone' } as const;
+const SERVER_BOX = { name: 'server', label: 'Server', placeholder: 'Any server' } as const;
+
 const OUTCOMES = [
   { value: 'granted', label: 'Token granted' },
   { value: 'partial', label: 'Token partly granted' },
-  { value: 'failed', label: 'Token failed' },
+  { value: 'failed', label: 'Token failed, or a gap' },
   { value: 'denied', label: 'Token or call refused' },
   { value: 'started', label: 'Write started' },
   { value: 'ok', label: 'Call done' },
@@ -55,7 +58,10 @@ export class AuditPage {
   protected readonly seesAll = computed(
     () => this.account()?.profile.roles?.includes('admin') ?? false,
   );
-  private readonly filters = computed(() => ({
+  protected readonly nameBoxes = computed(() =>
+    this.seesAll() ? [USER_BOX, SERVER_BOX] : [SERVER_BOX],
+  );
+  protected readonly filters = computed(() => ({
     user: this.seesAll() ? this.user() : undefined,
     server: this.server(),
     outcome: this.outcome(),
@@ -78,8 +84,8 @@ export class AuditPage {
   protected readonly records = computed(() => this.loaded()?.events ?? []);
   protected readonly nextCursor = computed(() => this.loaded()?.next_cursor ?? '');
   protected readonly names = computed(() => ({
-    users: new Set(this.records().map(({ user }) => user)),
-    servers: new Set(this.records().map(({ server }) => server)),
+    user: new Set(this.records().flatMap(({ user }) => user || [])),
+    server: new Set(this.records().flatMap(({ server }) => server || [])),
   }));
 
   protected filter(name: string, value: string): void {
