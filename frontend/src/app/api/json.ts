@@ -14,8 +14,9 @@ export function parseJson(text: string): unknown {
   );
 }
 
-// Characters that draw nothing, or that reorder the text around them.
-const INVISIBLE = /[\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\u{e0000}-\u{e007f}]/gu;
+// Characters that draw nothing, or that reorder the text around them. The joiners
+// and the two selectors are left, since emoji and many scripts are spelt with them.
+const INVISIBLE = /(?!\u200c|\u200d|\ufe0e|\ufe0f)[\p{Default_Ignorable_Code_Point}\x7f-\x9f]/gu;
 
 /** A value as text for a person to check: strings bare, and nothing in them hidden. */
 export function showValue(value: unknown): string {
