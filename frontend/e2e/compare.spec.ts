@@ -29,6 +29,16 @@ test('one prompt runs as three accounts, and the differences are marked', async 
   await expect(ui.column('carol')).not.toContainText('Expense export');
 });
 
+test('with one account’s session ended, no sameness is claimed', async ({ page, context, ui }) => {
+  await ui.signIn('alice');
+  await context.clearCookies();
+  await ui.signIn('bob');
+  await ui.open('Compare');
+  await ui.compare('Show ticket 1');
+  await expect(ui.column('alice')).toContainText('The session of alice has ended');
+  await expect(page.getByRole('columnheader')).toHaveText(['Nothing to compare it with', 'bob']);
+});
+
 test.describe('wholesale', () => {
   test.use({ scenario: 'wholesale' });
 

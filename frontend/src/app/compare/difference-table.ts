@@ -39,6 +39,7 @@ export class DifferenceTable {
 
   protected readonly rows = computed(() => lineUp(this.turns().map((turn) => turn.state())));
   protected readonly summary = computed(() => {
+    if (this.turns().length < 2) return 'Nothing to compare it with';
     const count = this.rows().filter((row) => row.differs).length;
     if (count > 0) return count === 1 ? '1 difference' : `${count} differences`;
     return this.turns().some((turn) => turn.status() === 'running')
