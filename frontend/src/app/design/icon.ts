@@ -14,7 +14,6 @@ const ICONS = {
   alert: lucide.TriangleAlert,
   audit: lucide.ScrollText,
   cached: lucide.Zap,
-  chat: lucide.MessageSquare,
   check: lucide.Check,
   chevron: lucide.ChevronRight,
   close: lucide.X,
