@@ -82,3 +82,46 @@ test('a sign-in that fails says so, and a made-up session counts for nothing', a
   await page.getByRole('link', { name: 'Back to Deputy' }).click();
   await expect(ui.button('Choose at the identity provider')).toBeVisible();
 });
+
+test('an account whose session has ended can be removed', async ({ page, context, ui }) => {
+  await ui.signIn('bob');
+  await context.clearCookies();
+  await page.reload();
+  await ui.button('Remove account').click();
+  await expect(ui.button('Choose at the identity provider')).toBeVisible();
+  await expect(ui.button('Continue without signing in')).toBeHidden();
+});
+
+test.describe('with a service account', () => {
+  test.use({ settings: { identity: { service_account: true } } });
+
+  test('the UI works with no sign-in, and beside users who have one', async ({ page, ui }) => {
+    await page.goto('/');
+    await ui.button('Continue without signing in').click();
+    await expect(ui.account).toContainText(/test_client\s*service account, admin/);
+    await ui.ask('Delete ticket 3');
+    await page.reload();
+    await ui.button('Approve').click();
+    await expect(ui.lastTurn.locator('summary')).toContainText(/delete_ticket.*Done/);
+    await expect(ui.flow).toContainText(/no user behind it.*The agent’s own token/);
+    await ui.account.click();
+    await page.getByRole('menuitem', { name: 'Sign out test_client' }).click();
+    await expect(ui.button('Continue without signing in')).toBeVisible();
+
+    await ui.signIn('bob');
+    await ui.account.click();
+    await page.getByRole('menuitem', { name: 'Add the service account' }).click();
+    await expect(ui.account).toContainText('test_client');
+    await ui.open('Compare');
+    await ui.compare('Resolve ticket 1');
+    await expect(ui.cells('resolve_ticket')).toHaveText(['Refused', 'Done']);
+  });
+
+  test('it does not stand in for a user whose session has ended', async ({ page, context, ui }) => {
+    await ui.signIn('bob');
+    await context.clearCookies();
+    await ui.send('Resolve ticket 1');
+    await expect(page.getByRole('alert')).toContainText('The session of bob has ended');
+    await expect(ui.turns).toHaveCount(0);
+  });
+});

@@ -275,6 +275,7 @@ paths:
                   audience: {type: string}
                   model: {type: string}
                   offline: {type: boolean, description: "Rules answer, not a language model."}
+                  service_account: {type: boolean, description: A local request with no credentials runs as the client itself.}
                   suggestions: {$ref: "#/components/schemas/Names"}
                   demo_accounts:
                     type: array

@@ -105,6 +105,7 @@ func (a *App) describe(c *gin.Context) {
 		"audience":            a.config.Identity.Audience,
 		"model":               a.turns.Orchestrator.Model.Name(),
 		"offline":             a.config.Model.Offline(),
+		"service_account":     a.config.Identity.ServiceAccount,
 		"suggestions":         append([]string{}, ui.Suggestions...),
 		"demo_accounts":       append([]config.DemoAccount{}, ui.DemoAccounts...),
 		"provider_events_url": ui.ProviderEventsURL,

@@ -5,7 +5,7 @@ import { messageOf } from '../api/api-error';
 import { Avatar } from '../design/avatar';
 import { Callout } from '../design/callout';
 import { Icon } from '../design/icon';
-import { Account, signIn } from './account';
+import { Account, NO_SESSION, signIn } from './account';
 import { Accounts } from './accounts';
 
 /** Shows the active account, and switches, adds and signs out accounts. */
@@ -33,13 +33,22 @@ export class AccountMenu {
     signIn(username, this.pageForAnother());
   }
 
-  protected async signOut(): Promise<void> {
+  protected addService(): Promise<void> {
+    return this.change('It was not added.', () => this.accounts.add(NO_SESSION));
+  }
+
+  protected signOut(): Promise<void> {
+    return this.change('You are still signed in.', () => this.accounts.signOut(this.active()));
+  }
+
+  /** Runs a step that changes the active account, and says so if it fails. */
+  private async change(failure: string, step: () => Promise<void>): Promise<void> {
     this.problem.set('');
     try {
       await this.router.navigateByUrl(this.pageForAnother());
-      await this.accounts.signOut(this.active());
+      await step();
     } catch (error) {
-      this.problem.set(`You are still signed in. ${messageOf(error)}`);
+      this.problem.set(`${failure} ${messageOf(error)}`);
     }
   }
 

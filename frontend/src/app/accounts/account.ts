@@ -2,7 +2,10 @@ import { signal } from '@angular/core';
 import { Api } from '../api/api';
 import { Profile } from '../api/resources';
 
-/** A user who has signed in from this browser. */
+/** Stands for the session of the service account, which needs none. */
+export const NO_SESSION = '';
+
+/** A user who has signed in from this browser, or the service account. */
 export class Account {
   /** True once the API has answered 401. The account stays, to sign in again. */
   readonly ended = signal(false);
@@ -10,6 +13,7 @@ export class Account {
 
   readonly id: string;
   readonly username: string;
+  readonly isService: boolean;
   /** The user's roles, or else their groups, in a few words. */
   readonly standing: string;
 
@@ -23,7 +27,9 @@ export class Account {
     });
     this.id = profile.id;
     this.username = profile.username;
-    this.standing = (profile.roles?.length ? profile.roles : (profile.groups ?? [])).join(', ');
+    this.isService = session === NO_SESSION;
+    const ranks = profile.roles?.length ? profile.roles : (profile.groups ?? []);
+    this.standing = (this.isService ? ['service account', ...ranks] : ranks).join(', ');
   }
 }
 

@@ -31,6 +31,9 @@ export class Accounts {
       .demoAccounts()
       .filter((demo) => !this.all().some((account) => account.username === demo.username)),
   );
+  readonly canAddService = computed(
+    () => this.info.settings()?.service_account && !this.all().some(({ isService }) => isService),
+  );
 
   constructor() {
     this.load();

@@ -1,22 +1,35 @@
-import { ChangeDetectionStrategy, Component, input } from '@angular/core';
+import { ChangeDetectionStrategy, Component, inject, input } from '@angular/core';
 import { MatButton } from '@angular/material/button';
 import { Callout } from '../design/callout';
 import { Account, signIn } from './account';
+import { Accounts } from './accounts';
 
+/** Offers to renew an account, or to drop one that the provider no longer has. */
 @Component({
   selector: 'dp-session-ended',
   imports: [Callout, MatButton],
   template: `
     <dp-callout tone="warn" role="alert">
-      <strong>The session of {{ account().username }} has ended.</strong>
-      What you have typed is kept.
-      <button action matButton="filled" (click)="signIn(account().username)">Sign in again</button>
+      @if (account().isService) {
+        <strong>Deputy no longer takes requests as its service account.</strong>
+      } @else {
+        <strong>The session of {{ account().username }} has ended.</strong>
+        What you have typed is kept.
+      }
+      <div action>
+        @if (!account().isService) {
+          <button matButton="filled" (click)="signIn(account().username)">Sign in again</button>
+        }
+        <button matButton (click)="accounts.signOut(account())">Remove account</button>
+      </div>
     </dp-callout>
   `,
-  styles: ':host { display: block; }',
+  styles: ':host { display: block; } [action] { display: flex; flex-wrap: wrap; gap: 0.25rem; }',
   changeDetection: ChangeDetectionStrategy.OnPush,
 })
 export class SessionEnded {
+  protected readonly accounts = inject(Accounts);
+
   readonly account = input.required<Account>();
   protected readonly signIn = signIn;
 }

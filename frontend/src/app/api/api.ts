@@ -25,7 +25,10 @@ export interface Outgoing {
 
 type Query = Record<string, string | undefined>;
 
-/** The chat API, as one browser session. The session's cookie goes along by itself. */
+/**
+ * The chat API, as one browser session. The session's cookie goes along by itself.
+ * With no session, the requests are the service account's, if there is one.
+ */
 export class Api {
   constructor(
     private readonly session: string,
@@ -37,7 +40,7 @@ export class Api {
   }
 
   async signOut(): Promise<void> {
-    await this.request('/auth/logout', { method: 'POST' });
+    if (this.session) await this.request('/auth/logout', { method: 'POST' });
   }
 
   conversations(query: Query, signal?: AbortSignal): Promise<ConversationPage> {
@@ -110,7 +113,7 @@ export class Api {
       cache: 'no-store', // accounts share URLs
       body: body === undefined ? undefined : JSON.stringify(body),
       headers: {
-        'X-Deputy-Session': this.session,
+        ...(this.session && { 'X-Deputy-Session': this.session }),
         ...(method && { 'Content-Type': 'application/json' }),
         ...headers,
       },

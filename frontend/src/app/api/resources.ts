@@ -6,6 +6,7 @@ export interface AppSettings {
   version: string;
   model: string;
   offline: boolean;
+  service_account?: boolean;
   suggestions?: string[] | null;
   demo_accounts?: { username: string; description: string }[] | null;
   provider_events_url?: string;

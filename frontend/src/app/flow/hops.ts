@@ -34,6 +34,11 @@ const METHODS: Record<string, Leg | undefined> = {
   none: { label: 'No credential', about: 'The server asks for none, so Deputy judges the user.' },
 };
 
+const OWN_TOKEN: Leg = {
+  label: 'The agent’s own token',
+  about: 'Nobody has signed in, so the agent acts as itself, with its own permissions.',
+};
+
 const ID_JAG: Record<string, Leg | undefined> = {
   id_jag: {
     label: 'ID-JAG grant',
@@ -49,6 +54,12 @@ const ID_JAG: Record<string, Leg | undefined> = {
 
 const FROM_PROVIDER = ['token_exchange', 'id_jag', 'on_behalf_of', 'client_credentials'];
 
+/** Whether a token went to the service account, which has no user's token to exchange. */
+export function isOwn({ method, claims }: TokenEvent): boolean {
+  if (method !== 'token_exchange' || !claims || 'act' in claims) return false;
+  return claims['sub'] !== undefined && claims['sub'] === claims['client_id'];
+}
+
 /** Names who issued a turn's credentials. For an API key and its like, no provider is asked. */
 export function issuerOf(tokens: readonly TokenEvent[]): string {
   const fromProvider = tokens.filter(({ method }) => FROM_PROVIDER.includes(method)).length;
@@ -58,8 +69,8 @@ export function issuerOf(tokens: readonly TokenEvent[]): string {
 
 /** The legs that a token event reports, in order. One that was refused has none. */
 export function legsOf(token: TokenEvent): Leg[] {
-  const known = (name: string) =>
-    token.method === 'id_jag' ? ID_JAG[name] : METHODS[token.method];
+  const byMethod = isOwn(token) ? OWN_TOKEN : METHODS[token.method];
+  const known = (name: string) => (token.method === 'id_jag' ? ID_JAG[name] : byMethod);
   const issued = token.outcome === 'granted' || token.outcome === 'partial';
   const only = issued ? [{ name: 'access_token', claims: token.claims }] : [];
   const hops = token.hops?.length ? token.hops : only;

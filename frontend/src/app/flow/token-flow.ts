@@ -6,7 +6,7 @@ import { Icon } from '../design/icon';
 import { ScopeList } from '../design/scope-list';
 import { stateOf, Turn } from '../turn/turn';
 import { branchesOf } from './branches';
-import { issuerOf } from './hops';
+import { isOwn, issuerOf } from './hops';
 import { TokenHops } from './token-hops';
 
 /** The path of one turn's access: user, router, provider, then each server. */
@@ -24,6 +24,11 @@ export class TokenFlow {
   protected readonly running = computed(() => this.turn().status === 'running');
   protected readonly branches = computed(() => branchesOf(this.turn()));
 
+  protected readonly acting = computed(() =>
+    this.turn().tokens.some(isOwn)
+      ? 'The service account, with no user behind it.'
+      : 'Their own token never reaches a server.',
+  );
   protected readonly issuer = computed(() => issuerOf(this.turn().tokens));
 
   protected readonly routing = computed(() => {
