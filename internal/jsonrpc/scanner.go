@@ -96,20 +96,3 @@ func text(raw json.RawMessage) string {
 	_ = json.Unmarshal(raw, &decoded) // It is a valid JSON string.
 	return decoded
 }
-
-// checkCase refuses keys that a parser which ignores case would take for one
-// another, or for one of the protocol's lower-case names.
-func checkCase(members map[string]json.RawMessage, names ...string) *Error {
-	spelling := make(map[string]string, len(names))
-	for _, name := range names {
-		spelling[name] = name
-	}
-	for key := range members {
-		folded := strings.ToLower(strings.ToUpper(key)) // Both ways, for "ſ" and the kelvin sign.
-		if other, seen := spelling[folded]; seen && other != key {
-			return refuse(CodeInvalidRequest, "The key %.64q differs from %.64q only by case.", key, other)
-		}
-		spelling[folded] = key
-	}
-	return nil
-}

@@ -1,0 +1,28 @@
+package jsonrpc
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+)
+
+// checkCase refuses keys that a parser which ignores case would take for one
+// another, or for one of the protocol's lower-case names.
+func checkCase(members map[string]json.RawMessage, names ...string) *Error {
+	spelling := map[string]string{}
+	for key := range members {
+		if slices.Contains(names, key) {
+			continue // Another spelling of it is refused in its own turn.
+		}
+		folded := strings.ToLower(strings.ToUpper(key)) // Both ways, for "ſ" and the kelvin sign.
+		other, seen := spelling[folded]
+		if slices.Contains(names, folded) {
+			other, seen = folded, true
+		}
+		if seen {
+			return refuse(CodeInvalidRequest, "The key %.64q differs from %.64q only by case.", key, other)
+		}
+		spelling[folded] = key
+	}
+	return nil
+}
