@@ -40,6 +40,11 @@ func (y *relay) publish(r *run) {
 			return
 		}
 		if err := y.add(r, entries); err != nil {
+			select {
+			case <-r.released:
+				return // It is stored. Redis refuses a pause that its resumed run has overtaken.
+			default:
+			}
 			if !warned {
 				slog.WarnContext(r.ctx, "other replicas may not see more of this turn until it is stored", "error", err)
 			}
