@@ -49,7 +49,10 @@ func encode(at time.Duration, event orchestrator.Event) (string, []byte) {
 	if !utf8.Valid(fields) { // encoding/json copies raw JSON unchecked, and PostgreSQL would refuse it.
 		fields = bytes.ToValidUTF8(fields, []byte(string(utf8.RuneError)))
 	}
-	head := `{"type":"` + event.Type() + `","at":` + strconv.FormatInt(at.Milliseconds(), 10) + ","
+	head := `{"type":"` + event.Type() + `","at":` + strconv.FormatInt(at.Milliseconds(), 10)
+	if string(fields) != "{}" {
+		head += ","
+	}
 	return event.Type(), slices.Concat([]byte(head), fields[1:])
 }
 

@@ -120,3 +120,17 @@ func TestTheStoredForm(t *testing.T) {
 		}
 	}
 }
+
+type fieldless struct{}
+
+func (fieldless) Type() string { return "fieldless" }
+
+func TestAnEventWithNoFieldsIsStoredAndRead(t *testing.T) {
+	var log Log
+	log.Add(1, longAgo, fieldless{})
+	unpacked, err := log.Pack().Unpack()
+	want := []string{`1 fieldless {"type":"fieldless","at":9223372036854}`}
+	if err != nil || !slices.Equal(sent(unpacked), want) {
+		t.Errorf("got %q, %v; want %q", sent(log), err, want)
+	}
+}
