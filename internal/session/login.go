@@ -113,7 +113,11 @@ func (m *Manager) fail(w http.ResponseWriter, r *http.Request, err error) {
 	if !ok {
 		e = &apierr.Error{Code: apierr.Unavailable, Message: "The sign-in could not be stored; the service's log has the cause. Try again shortly.", Cause: err}
 	}
-	slog.WarnContext(r.Context(), "sign-in failed", "reason", e.Message, "error", e.Cause)
+	details := []any{"reason", e.Message}
+	if e.Cause != nil {
+		details = append(details, "error", e.Cause)
+	}
+	slog.WarnContext(r.Context(), "sign-in failed", details...)
 	m.finish(w, url.Values{"error": {string(e.Code)}, "message": {e.Message}})
 }
 
