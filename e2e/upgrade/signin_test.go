@@ -58,9 +58,10 @@ func signInEveryWay(t *testing.T, site *installation) (s signIns) {
 		s.SessionCookie = cookie.String()
 	}
 
-	must(t, signin.Store{Dir: site.path("logins")}.Login(t.Context(), signin.Device{URL: chatURL, Show: func(page, _ string) {
+	device := signin.Device{URL: chatURL, Issuer: issuer, Audience: chatURL + "/api", Show: func(page, _ string) {
 		browser.send(http.MethodGet, page+"&login_hint=bob", "", http.StatusOK)
-	}}))
+	}}
+	must(t, signin.Store{Dir: site.path("logins")}.Login(t.Context(), device))
 
 	metadata := `{"client_name":"Demo agent","redirect_uris":["` + callback + `"],"grant_types":["authorization_code","refresh_token"],"software_id":"demo"}`
 	s.Registration = json.RawMessage(browser.send(http.MethodPost, issuer+"/register", metadata, http.StatusCreated, "Content-Type", "application/json").Raw)
