@@ -38,9 +38,9 @@ CREATE TABLE orders (
     created_at  TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ'))
 ) STRICT;
 CREATE INDEX orders_by_customer ON orders (customer_id, id);
-INSERT INTO wholesale_migrations VALUES (1, 0, 1, '2026-12-21 14:42:39');
-INSERT INTO wholesale_migrations VALUES (2, 1, 1, '2026-12-21 14:42:39');
-INSERT INTO wholesale_migrations VALUES (3, 2, 1, '2026-12-21 14:42:39');
+INSERT INTO wholesale_migrations VALUES (1, 0, 1, '2026-12-21 15:23:48');
+INSERT INTO wholesale_migrations VALUES (2, 1, 1, '2026-12-21 15:23:48');
+INSERT INTO wholesale_migrations VALUES (3, 2, 1, '2026-12-21 15:23:48');
 INSERT INTO products VALUES ('BB-100', 'Basketball', 2999, 1650, 2410);
 INSERT INTO products VALUES ('BB-200', 'Basketball Hoop', 24900, 15800, 85);
 INSERT INTO products VALUES ('SB-100', 'Soccer Ball', 2499, 1275, 1820);
@@ -62,11 +62,11 @@ INSERT INTO customers VALUES (2, 'Riverside High School', 'gold', 'athletics@riv
 INSERT INTO customers VALUES (3, 'Metro Youth League', 'silver', 'orders@metro-youth.example', 'net 30');
 INSERT INTO customers VALUES (4, 'Lakeview High School', 'silver', 'office@lakeview-high.example', 'net 30');
 INSERT INTO customers VALUES (5, 'Corner Sports Shop', 'standard', 'shop@corner-sports.example', 'prepaid');
-INSERT INTO orders VALUES (1, 1, 'TJ-100', 600, 1869600, 'delivered', 'mike', 'demo-data', '2026-11-06T14:42:39Z');
-INSERT INTO orders VALUES (2, 2, 'SB-100', 120, 269880, 'delivered', 'mike', 'demo-data', '2026-11-30T14:42:39Z');
-INSERT INTO orders VALUES (3, 1, 'VB-100', 200, 382600, 'shipped', 'mike', 'demo-data', '2026-12-15T14:42:39Z');
-INSERT INTO orders VALUES (4, 3, 'BB-200', 12, 292824, 'placed', 'mike', 'demo-data', '2026-12-19T14:42:39Z');
-INSERT INTO orders VALUES (5, 1, 'BB-100', 30, 82770, 'placed', 'mike', 'test_client', '2026-12-21T14:42:40Z');
+INSERT INTO orders VALUES (1, 1, 'TJ-100', 600, 1869600, 'delivered', 'mike', 'demo-data', '2026-11-06T15:23:48Z');
+INSERT INTO orders VALUES (2, 2, 'SB-100', 120, 269880, 'delivered', 'mike', 'demo-data', '2026-11-30T15:23:48Z');
+INSERT INTO orders VALUES (3, 1, 'VB-100', 200, 382600, 'shipped', 'mike', 'demo-data', '2026-12-15T15:23:48Z');
+INSERT INTO orders VALUES (4, 3, 'BB-200', 12, 292824, 'placed', 'mike', 'demo-data', '2026-12-19T15:23:48Z');
+INSERT INTO orders VALUES (5, 1, 'BB-100', 30, 82770, 'placed', 'mike', 'test_client', '2026-12-21T15:23:49Z');
 DELETE FROM sqlite_sequence;
 INSERT INTO sqlite_sequence VALUES ('wholesale_migrations', 3);
 INSERT INTO sqlite_sequence VALUES ('orders', 5);
