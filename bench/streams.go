@@ -124,6 +124,7 @@ func (r *rig) observe(ctx context.Context, p *process, f *footprint) error {
 
 	name := fmt.Sprint("streams-", f.n)
 	return errors.Join(errBefore, errAfter, err,
+		r.saveProfile(ctx, p, "heap?debug=1", name+"-memstats"), // As text, it ends with the size of the stacks.
 		r.saveProfile(ctx, p, "heap?gc=1", name+"-heap"), r.saveProfile(ctx, p, "goroutine", name+"-goroutines"))
 }
 
