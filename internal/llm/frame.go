@@ -28,8 +28,8 @@ func (f frame) text(event []byte) (string, bool) {
 	if start == 0 || end < start || string(event[:start]) != f.before || string(event[end:]) != f.after {
 		return "", false
 	}
-	if !bytes.ContainsAny(event[start:end], `"\`) {
-		return string(event[start:end]), true
+	if text := event[start:end]; bytes.IndexByte(text, '"') < 0 && bytes.IndexByte(text, '\\') < 0 {
+		return string(text), true
 	}
 	literal := event[start-1 : end+1]
 	return gjson.ParseBytes(literal).Str, gjson.ValidBytes(literal)
