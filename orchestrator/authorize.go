@@ -3,10 +3,10 @@ package orchestrator
 import (
 	"context"
 	"slices"
-	"sync"
 	"time"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/parallel"
 	"example.com/deputy/internal/sets"
 )
 
@@ -25,16 +25,13 @@ type reach struct {
 // side. The turn goes on with whatever it got.
 func (t *turn) authorize(ctx context.Context, picks []Pick) {
 	var reached []*reach
-	var group sync.WaitGroup
 	for _, pick := range picks {
 		// A resumed turn's server may have left the config since.
 		if server, known := t.server(pick.Name); known {
-			r := &reach{server: server, scopes: pick.Scopes}
-			reached = append(reached, r)
-			group.Go(func() { t.connect(ctx, r) })
+			reached = append(reached, &reach{server: server, scopes: pick.Scopes})
 		}
 	}
-	group.Wait()
+	parallel.Each(reached, parallel.All, func(_ int, r *reach) { t.connect(ctx, r) })
 
 	t.reached = make(map[string]*reach, len(reached))
 	for _, r := range reached {

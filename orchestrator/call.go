@@ -6,9 +6,8 @@ import (
 	"log/slog"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/parallel"
 	"example.com/deputy/internal/sets"
 )
 
@@ -100,18 +99,12 @@ func (t *turn) enforce(ctx context.Context, a *attempt, v verdict) *Approval {
 // send runs calls side by side. If a server answers one with a demand for more
 // scope, the call did not run, and it is judged again with that knowledge.
 func (t *turn) send(ctx context.Context, attempts ...*attempt) *Approval {
-	var group errgroup.Group
-	group.SetLimit(parallelReads)
-	for _, a := range attempts {
-		group.Go(func() error {
-			t.deliver(ctx, a)
-			if !a.challenged() {
-				t.finish(ctx, a)
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // A call's failure is its result.
+	parallel.Each(attempts, parallelReads, func(_ int, a *attempt) {
+		t.deliver(ctx, a)
+		if !a.challenged() {
+			t.finish(ctx, a)
+		}
+	})
 
 	for _, a := range attempts {
 		if a.challenged() {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net/http"
 	"slices"
-	"sync"
 
 	"github.com/gin-gonic/gin"
 
@@ -13,6 +12,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/guard"
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/parallel"
 	"example.com/deputy/orchestrator"
 )
 
@@ -47,11 +47,9 @@ type toolAccess struct {
 
 func (a *API) getAccess(c *gin.Context, user identity.User) error {
 	servers := make([]serverAccess, len(a.Guard.Servers))
-	var group sync.WaitGroup
-	for i, server := range a.Guard.Servers {
-		group.Go(func() { servers[i] = a.accessTo(c.Request.Context(), user, server) })
-	}
-	group.Wait()
+	parallel.Each(a.Guard.Servers, parallel.All, func(i int, server orchestrator.Server) {
+		servers[i] = a.accessTo(c.Request.Context(), user, server)
+	})
 	c.JSON(http.StatusOK, gin.H{"servers": servers})
 	return nil
 }

@@ -8,13 +8,13 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/mark3labs/mcp-go/mcp"
 
 	"example.com/deputy/internal/apierr"
 	"example.com/deputy/internal/mcpclient"
+	"example.com/deputy/internal/parallel"
 	"example.com/deputy/orchestrator"
 )
 
@@ -54,13 +54,11 @@ func (q *request) mergeTools(ctx context.Context) (result, error) {
 	defer cancel()
 	servers := q.caller.agent.servers
 	lists, failures := make([][]json.RawMessage, len(servers)), make([]error, len(servers))
-	var group sync.WaitGroup
-	for i, server := range servers {
+	parallel.Each(servers, parallel.All, func(i int, server string) {
 		if q.mayReach(server) == nil {
-			group.Go(func() { lists[i], failures[i] = q.usableTools(ctx, server) })
+			lists[i], failures[i] = q.usableTools(ctx, server)
 		}
-	}
-	group.Wait()
+	})
 
 	merged := slices.Concat(lists...)
 	if len(merged) > 0 {

@@ -1,0 +1,38 @@
+// Package parallel runs a request's steps side by side.
+package parallel
+
+import (
+	"fmt"
+	"runtime/debug"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// All is the limit that lets every item run at once.
+const All = -1
+
+// Each calls do for each item, limit at a time, and returns when all have
+// returned. A panic comes back on the caller's goroutine, where it can fail one
+// request and not the whole process.
+func Each[T any](items []T, limit int, do func(i int, item T)) {
+	if len(items) == 1 { // The usual case, which needs no goroutine.
+		do(0, items[0])
+		return
+	}
+	var group errgroup.Group
+	group.SetLimit(limit)
+	for i, item := range items {
+		group.Go(func() (err error) {
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("%v\n%s", cause, debug.Stack())
+				}
+			}()
+			do(i, item)
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		panic(err)
+	}
+}
