@@ -1,18 +1,17 @@
 package mcpauth_test
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"log/slog"
 	"net/http"
 	"os"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/testenv"
 	"example.com/deputy/mcpauth"
 	"example.com/deputy/mcpauth/mcpauthtest"
 )
@@ -123,22 +122,11 @@ func (r reply) want(t *testing.T, status int, parts ...string) reply {
 	return r
 }
 
-type logBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (b *logBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
+type logBuffer struct{ testenv.Output }
 
 func (b *logBuffer) want(t *testing.T, part string) {
 	t.Helper()
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if text := b.text.String(); !strings.Contains(text, part) || strings.Contains(text, "eyJ") {
+	if text := b.String(); !strings.Contains(text, part) || strings.Contains(text, "eyJ") {
 		t.Errorf("want %s and no token in the log:\n%s", part, text)
 	}
 }

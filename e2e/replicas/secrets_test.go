@@ -38,7 +38,7 @@ type place struct{ name, proof, text string }
 
 func TestNoSecretIsAnywhereInTheClear(t *testing.T) {
 	t.Parallel()
-	var prompts, traces, replies, commands recording
+	var prompts, traces, replies, commands testenv.Output
 	issued := &wiretap{t: t, fields: map[string]string{}}
 	c := startCluster(t, setup{
 		database: strings.Replace(testenv.PostgresDatabase(t), "deputy@", "deputy:"+databasePassword+"@", 1),
@@ -88,7 +88,7 @@ func TestNoSecretIsAnywhereInTheClear(t *testing.T) {
 }
 
 // useEverything comes in by every door, also wrongly, and records what comes back.
-func useEverything(t *testing.T, c *cluster, replies *recording) browser {
+func useEverything(t *testing.T, c *cluster, replies *testenv.Output) browser {
 	nobody, bob := &demotest.Caller{T: t, URL: c.URL}, c.As(t, "bob")
 	agent := &demotest.Caller{T: t, URL: c.URL, Token: c.Token(t, signin.Demo{User: "bob", Client: "cursor"})}
 	page := signInBrowser(t, c.Site, "alice")
@@ -158,7 +158,7 @@ func gather(t *testing.T, c *cluster) (places []place) {
 }
 
 // carelessModel also calls the wiki, and quotes its own key in a refusal.
-func carelessModel(prompts *recording) llmtest.Script {
+func carelessModel(prompts *testenv.Output) llmtest.Script {
 	model := &director{}
 	return func(r llmtest.Request) llmtest.Reply {
 		fmt.Fprintln(prompts, string(r.Body), strings.Replace(fmt.Sprint(r.Header), "Bearer "+modelKey, "", 1))

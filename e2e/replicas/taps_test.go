@@ -24,24 +24,6 @@ import (
 	"example.com/deputy/internal/testenv"
 )
 
-// recording collects what several goroutines write.
-type recording struct {
-	mu   sync.Mutex
-	data bytes.Buffer
-}
-
-func (r *recording) Write(p []byte) (int, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.data.Write(p)
-}
-
-func (r *recording) String() string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.data.String()
-}
-
 func serve(t *testing.T, handler http.Handler) string {
 	s := httptest.NewServer(handler)
 	t.Cleanup(s.Close)
@@ -49,7 +31,7 @@ func serve(t *testing.T, handler http.Handler) string {
 }
 
 // collector returns an OTLP endpoint. Protobuf leaves strings as they are.
-func collector(t *testing.T, traces *recording) string {
+func collector(t *testing.T, traces *testenv.Output) string {
 	return serve(t, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		batch, _ := io.ReadAll(r.Body) // A part is searched as well as the whole.
 		_, _ = traces.Write(batch)
@@ -57,7 +39,7 @@ func collector(t *testing.T, traces *recording) string {
 }
 
 // monitor records every command, and so also what expires or is taken at once.
-func monitor(t *testing.T, redis *testenv.Service, commands *recording) {
+func monitor(t *testing.T, redis *testenv.Service, commands *testenv.Output) {
 	conn, err := net.Dial("tcp", strings.TrimPrefix(redis.URL, "redis://"))
 	must(t, err)
 	t.Cleanup(func() { conn.Close() })

@@ -22,6 +22,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/settings"
+	"example.com/deputy/internal/testenv"
 )
 
 const (
@@ -39,25 +40,8 @@ type provider struct {
 	t       *testing.T
 	url     string
 	ahead   *atomic.Int64
-	logs    *logBuffer
+	logs    *testenv.Output
 	browser *http.Client
-}
-
-type logBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *logBuffer) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *logBuffer) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
 }
 
 // scenario returns a demo scenario's settings with some YAML merged over them.
@@ -80,7 +64,7 @@ func helpdesk(t *testing.T, overlay string) *provider {
 func start(t *testing.T, cfg Config, opts Options) *provider {
 	t.Helper()
 	web := httptest.NewUnstartedServer(nil)
-	p := &provider{t: t, url: "http://" + web.Listener.Addr().String(), ahead: new(atomic.Int64), logs: new(logBuffer), browser: newBrowser()}
+	p := &provider{t: t, url: "http://" + web.Listener.Addr().String(), ahead: new(atomic.Int64), logs: new(testenv.Output), browser: newBrowser()}
 	cfg.Issuer, cfg.Database = cmp.Or(cfg.Issuer, p.url), cmp.Or(cfg.Database, filepath.Join(t.TempDir(), "idp.db"))
 	opts.Now = func() time.Time { return time.Now().Add(time.Duration(p.ahead.Load())) }
 	opts.Logger = slog.New(slog.NewTextHandler(p.logs, &slog.HandlerOptions{Level: slog.LevelDebug}))

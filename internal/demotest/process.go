@@ -1,7 +1,6 @@
 package demotest
 
 import (
-	"bytes"
 	"errors"
 	"net"
 	"net/http"
@@ -68,9 +67,7 @@ func Command(t testing.TB, dir, name string, args ...string) *exec.Cmd {
 type Process struct {
 	cmd    *exec.Cmd
 	exited chan struct{}
-
-	mu     sync.Mutex
-	output bytes.Buffer
+	output testenv.Output
 }
 
 // Launch starts cmd, and waits until healthURL answers 200.
@@ -85,7 +82,7 @@ func Launch(t testing.TB, cmd *exec.Cmd, healthURL string) *Process {
 func Spawn(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{cmd: cmd, exited: make(chan struct{})}
-	cmd.Stdout, cmd.Stderr = p, p
+	cmd.Stdout, cmd.Stderr = &p.output, &p.output
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -132,17 +129,7 @@ func (p *Process) Wait() int {
 }
 
 // Output returns all that the process has printed.
-func (p *Process) Output() string {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.output.String()
-}
-
-func (p *Process) Write(data []byte) (int, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.output.Write(data)
-}
+func (p *Process) Output() string { return p.output.String() }
 
 // FreeOffset returns a port offset at which no scenario's port is in use.
 func FreeOffset() int {

@@ -13,7 +13,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"example.com/deputy/internal/demotest"
@@ -24,24 +23,6 @@ import (
 	"example.com/deputy/internal/telemetry/logs"
 	"example.com/deputy/internal/testenv"
 )
-
-// sink collects what several goroutines write.
-type sink struct {
-	mu   sync.Mutex
-	data bytes.Buffer
-}
-
-func (s *sink) Write(p []byte) (int, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.data.Write(p)
-}
-
-func (s *sink) String() string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.data.String()
-}
 
 func wantAll(t *testing.T, text string, parts ...string) {
 	t.Helper()
@@ -116,7 +97,7 @@ func TestFiguresMoveToAPrivateAddress(t *testing.T) {
 
 func TestATurnIsLoggedAndTracedThroughToTheServer(t *testing.T) {
 	const traceID = "4bf92f3577b34da6a3ce929d0e0e4736"
-	var logged, exported, forwarded sink
+	var logged, exported, forwarded testenv.Output
 	defer slog.SetDefault(slog.Default())
 	slog.SetDefault(logs.Flags{LogLevel: "debug", LogFormat: "json"}.Logger(&logged))
 	collector := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(&exported, r.Body) }))
