@@ -11,8 +11,9 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
+
+	"github.com/gofrs/flock"
 
 	"example.com/deputy/internal/testenv"
 )
@@ -21,8 +22,12 @@ import (
 // from one package's tests, and one run, to the next.
 var buildCommands = sync.OnceValues(func() (string, error) {
 	folder := filepath.Join(testenv.Root(), ".tools", "test-bin")
-	lock, err := lockFolder(folder)
-	if err != nil {
+	if err := os.MkdirAll(folder, 0o750); err != nil {
+		return "", err
+	}
+	// One package's tests must not run a binary that another's are still writing.
+	lock := flock.New(folder + ".lock")
+	if err := lock.Lock(); err != nil {
 		return "", err
 	}
 	defer lock.Close()
@@ -33,19 +38,6 @@ var buildCommands = sync.OnceValues(func() (string, error) {
 	}
 	return folder, nil
 })
-
-// lockFolder keeps one package's tests from running a binary that another's are
-// still writing. Closing the file ends the lock.
-func lockFolder(folder string) (*os.File, error) {
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return nil, err
-	}
-	file, err := os.Open(folder)
-	if err != nil {
-		return nil, err
-	}
-	return file, syscall.Flock(int(file.Fd()), syscall.LOCK_EX)
-}
 
 // Command prepares one of Deputy's programs to run in dir, with none of the
 // developer's own settings. It ends with the test.
