@@ -32,7 +32,7 @@ func (s *survey) server(ctx context.Context, name string) []finding {
 		if _, err := s.user(); err != nil {
 			return v.knock(ctx, note("no exchange was tried, for want of a user", ""))
 		}
-	} else if method := v.Access.Auth.Method; method == "id_jag" || method == "on_behalf_of" {
+	} else if v.NeedsUser() {
 		return v.knock(ctx, v.untried(ctx))
 	}
 

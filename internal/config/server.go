@@ -28,6 +28,12 @@ func (s *Server) Validate() error {
 	return nil
 }
 
+// NeedsUser reports whether the server's auth method works only with a signed-in
+// user's token.
+func (s Server) NeedsUser() bool {
+	return s.Access.Auth.Method == "id_jag" || s.Access.Auth.Method == "on_behalf_of"
+}
+
 // audiences returns the names that the server's tokens may be asked for by.
 func (s Server) audiences() []string {
 	auth, address := s.Access.Auth, weburl.Parse(s.Connection.URL)

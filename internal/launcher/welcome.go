@@ -3,11 +3,10 @@ package launcher
 import (
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
 	"example.com/deputy/internal/cli"
+	"example.com/deputy/internal/sets"
 )
 
 // DefaultURL is where a scenario's chat API is, unless its ports are moved.
@@ -59,10 +58,7 @@ func (d *Demo) aboutServiceAccount() []string {
 		return nil
 	}
 	lines := []string{"requests from this machine run as the service account, " + d.Chat.Identity.ClientID + "."}
-	closed := slices.DeleteFunc(slices.Sorted(maps.Keys(d.Chat.Servers)), func(name string) bool {
-		method := d.Chat.Servers[name].Access.Auth.Method
-		return method != "id_jag" && method != "on_behalf_of"
-	})
+	closed := sets.Filter(d.Chat.ServerNames(), func(name string) bool { return d.Chat.Servers[name].NeedsUser() })
 	if len(closed) > 0 {
 		lines = append(lines, "It cannot open what needs a signed-in user: "+strings.Join(closed, ", ")+".")
 	}
