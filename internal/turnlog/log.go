@@ -40,7 +40,7 @@ func (l *Log) Add(id int64, began time.Time, event orchestrator.Event) {
 		*l = append(*l, span{id: id, eventType: eventType, data: data})
 		return
 	}
-	if lastID, lastType := l.Last(); lastID != id-1 || lastType != event.Type() {
+	if last := l.last(); last.lastID() != id-1 || last.eventType != event.Type() {
 		*l = append(*l, span{id: id, eventType: event.Type(), bounds: []int32{0}})
 	}
 	run := &(*l)[len(*l)-1]
@@ -48,18 +48,17 @@ func (l *Log) Add(id int64, began time.Time, event orchestrator.Event) {
 	run.bounds = append(run.bounds, int32(len(run.data)))
 }
 
-// Last returns the id and the type of the last entry, if there is one.
-func (l Log) Last() (id int64, eventType string) {
-	if len(l) == 0 {
-		return 0, ""
-	}
-	return l[len(l)-1].lastID(), l[len(l)-1].eventType
-}
+// LastID returns the id of the last entry, or 0.
+func (l Log) LastID() int64 { return l.last().lastID() }
 
 // Ended reports whether the last entry is a done event.
-func (l Log) Ended() bool {
-	_, eventType := l.Last()
-	return eventType == orchestrator.Done{}.Type()
+func (l Log) Ended() bool { return l.last().eventType == orchestrator.Done{}.Type() }
+
+func (l Log) last() span {
+	if len(l) == 0 {
+		return span{}
+	}
+	return l[len(l)-1]
 }
 
 // Follows reports whether the first entry comes straight after id.

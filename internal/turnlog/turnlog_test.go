@@ -63,7 +63,7 @@ func TestALogGivesBackTheSameBytesFromAnyPlace(t *testing.T) {
 			}
 			after, want = entry.ID, want[1:]
 		}
-		if last, _ := log.Last(); last != after || len(want) > 0 || len(log.After(after)) > 0 {
+		if last := log.LastID(); last != after || len(want) > 0 || len(log.After(after)) > 0 {
 			t.Fatalf("the last id is %d, want %d with nothing after it", last, after)
 		}
 	}

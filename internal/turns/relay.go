@@ -56,7 +56,7 @@ func (y *relay) publish(r *run) {
 				return
 			}
 		}
-		if after, _ = entries.Last(); entries.Ended() {
+		if after = entries.LastID(); entries.Ended() {
 			return
 		}
 		time.Sleep(relayPause)
@@ -70,8 +70,7 @@ func (y *relay) add(r *run, batch turnlog.Log) error {
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(r.ctx), relayTimeout)
 	defer cancel()
-	lastID, _ := batch.Last()
-	return y.streams.Append(ctx, streamKey(r.id), lastID, string(batch.Pack()), ttl)
+	return y.streams.Append(ctx, streamKey(r.id), batch.LastID(), string(batch.Pack()), ttl)
 }
 
 // read returns the entries that follow an id without a gap, up to a done event.
@@ -87,7 +86,7 @@ func (y *relay) read(ctx context.Context, turnID string, after int64) turnlog.Lo
 			break
 		}
 		entries = append(entries, unpacked...)
-		if after, _ = entries.Last(); entries.Ended() {
+		if after = entries.LastID(); entries.Ended() {
 			break
 		}
 	}

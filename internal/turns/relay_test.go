@@ -35,7 +35,7 @@ func TestAQuickApprovalMayOvertakeItsPauseInTheRelay(t *testing.T) {
 	if entries := s.relay.read(t.Context(), turnID, 1); len(entries) > 0 {
 		t.Errorf("read across a gap: %s", entries.Pack())
 	}
-	if last, _ := s.relay.read(t.Context(), turnID, 2).Last(); last != 3 {
+	if last := s.relay.read(t.Context(), turnID, 2).LastID(); last != 3 {
 		t.Errorf("after the pause, the last id is %d, want 3", last)
 	}
 }

@@ -52,8 +52,7 @@ func (st *Stream) Next(ctx context.Context, idle <-chan time.Time) (turnlog.Log,
 			return nil, err
 		}
 		if len(entries) > 0 {
-			st.after, _ = entries.Last()
-			st.ended = entries.Ended()
+			st.after, st.ended = entries.LastID(), entries.Ended()
 			return entries, nil
 		}
 		if st.ended {
