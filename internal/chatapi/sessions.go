@@ -16,7 +16,7 @@ func (a *App) addSessions(ctx context.Context, router gin.IRouter, callers *api.
 	sessions, err := session.New(ctx, session.Config{
 		Settings:       a.config.Sessions,
 		PublicURL:      a.config.PublicURL,
-		Client:         oauthclient.Config{Issuer: id.Issuer, ClientID: id.ClientID, Secret: id.ClientSecret, PrivateKeyFile: id.PrivateKeyFile},
+		Client:         oauthclient.Config{Issuer: id.Issuer, ClientID: id.ClientID, Secret: id.ClientSecret, PrivateKeyFile: id.PrivateKeyFile, Transport: a.provider},
 		Audience:       id.Audience,
 		Scopes:         id.Scopes,
 		RequiredScopes: id.RequiredScopes,
