@@ -8,6 +8,7 @@
 package llm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -22,12 +23,11 @@ import (
 // Client implements [orchestrator.Model] and [orchestrator.Router]. It is safe
 // for concurrent use.
 type Client struct {
-	settings  Settings
-	transport http.RoundTripper
-	endpoint  endpoint
-	// addresses has one for the model and one for the router, by name.
-	addresses map[string]address
-	functions functionCache
+	settings         Settings
+	transport        http.RoundTripper
+	endpoint         endpoint
+	answerer, router address
+	functions        functionCache
 	// answerQuirks and routerQuirks hold what each of the two models has been
 	// found to need.
 	answerQuirks, routerQuirks atomic.Uint32
@@ -52,15 +52,12 @@ func New(settings Settings, transport http.RoundTripper) (*Client, error) {
 	if transport == nil {
 		transport = NewTransport()
 	}
-	addresses := map[string]address{}
-	for _, model := range []string{settings.Name, settings.routerName()} {
-		addresses[model] = endpoint.addressOf(model, settings)
-	}
 	return &Client{
 		settings:  settings,
 		transport: transport,
 		endpoint:  endpoint,
-		addresses: addresses,
+		answerer:  endpoint.addressOf(settings.Name, true, settings),
+		router:    endpoint.addressOf(cmp.Or(settings.RouterName, settings.Name), false, settings),
 		functions: newFunctionCache(),
 		now:       time.Now,
 		sleep:     sleep,

@@ -8,15 +8,11 @@ import (
 
 // post sends a body to a model, and returns the reply if it is not a refusal.
 // It follows no redirect, which would take the key to another address.
-func (c *Client) post(ctx context.Context, r *request, body []byte) (*http.Response, error) {
-	to := c.addresses[r.model]
+func (c *Client) post(ctx context.Context, to *address, body []byte) (*http.Response, error) {
 	if to.err != nil {
 		return nil, to.err
 	}
 	req := to.request.Clone(ctx)
-	if !r.streamed {
-		req.Header.Set("Accept", "application/json")
-	}
 	req.GetBody = func() (io.ReadCloser, error) { return &upload{body}, nil } // for a stale connection
 	req.Body, req.ContentLength = &upload{body}, int64(len(body))
 

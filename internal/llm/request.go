@@ -20,8 +20,7 @@ const bytesPerToken = 3
 // request is all that a body is made from. [Client.mend] changes it between
 // attempts.
 type request struct {
-	model    string
-	streamed bool
+	*address
 	system   string
 	messages []orchestrator.Message
 	tools    []*tool
@@ -39,16 +38,15 @@ type request struct {
 }
 
 func (c *Client) answerRequest(prompt orchestrator.Prompt) *request {
-	r := c.newRequest(c.settings.Name)
-	r.streamed = true
+	r := c.newRequest(&c.answerer)
 	r.system = c.systemPrompt(prompt)
 	r.messages = prompt.Messages
 	r.tools = nameTools(prompt.Tools)
 	return r
 }
 
-func (c *Client) newRequest(model string) *request {
-	r := &request{model: model, maxTools: math.MaxInt, budget: math.MaxInt}
+func (c *Client) newRequest(to *address) *request {
+	r := &request{address: to, maxTools: math.MaxInt, budget: math.MaxInt}
 	if c.settings.MaxTools > 0 {
 		r.maxTools = c.settings.MaxTools
 	}

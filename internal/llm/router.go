@@ -99,7 +99,7 @@ func (c *Client) routerRequest(question orchestrator.Question) *request {
 		fmt.Fprintf(&system, "\n- %q", bothEnds(message, earlierBytes))
 	}
 
-	r := c.newRequest(c.settings.routerName())
+	r := c.newRequest(&c.router)
 	r.system = system.String()
 	r.messages = []orchestrator.Message{{Role: orchestrator.RoleUser, Content: bothEnds(question.Messages[last], requestBytes)}}
 	r.tools = []*tool{{Tool: &routerTool, alias: routerFunction}}

@@ -64,6 +64,20 @@ func TestRouterRequest(t *testing.T) {
 	}
 }
 
+func TestTheOperatorsHeadersWinOverDeputysOwn(t *testing.T) {
+	for headers, want := range map[string]string{"{}": "application/json text/event-stream", "{Accept: '*/*'}": "*/* */*"} {
+		p := newProvider(t, "headers: "+headers, refusing(http.StatusOK, selecting(`{"servers":[]}`)))
+		if _, err := p.Route(t.Context(), question); err != nil {
+			t.Fatal(err)
+		}
+		routing := p.requests[0].Header.Get("Accept")
+		collect(t, p.Client, promptOf(user("Hi")))
+		if got := routing + " " + p.requests[1].Header.Get("Accept"); got != want {
+			t.Errorf("with %s, the router and the model accept %s, want %s", headers, got, want)
+		}
+	}
+}
+
 func TestRouterIsForcedOnlyWhenItMustBe(t *testing.T) {
 	chatty := func(whenForced answer) *provider {
 		return newProvider(t, "", func(body gjson.Result) *http.Response {

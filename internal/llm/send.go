@@ -80,7 +80,7 @@ func (c *Client) attempt(ctx context.Context, r *request, emit func(orchestrator
 	}
 	ctx, watchdog := watch(ctx, c.settings.Timeout)
 	defer watchdog.stop()
-	resp, err := c.post(ctx, r, body) //nolint:bodyclose // The events close it.
+	resp, err := c.post(ctx, r.address, body) //nolint:bodyclose // The events close it.
 	if err != nil {
 		return watchdog.blame(err)
 	}

@@ -1,7 +1,6 @@
 package llm
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -70,8 +69,6 @@ func (s *Settings) Validate() error {
 	}
 	return errors.Join(errs...)
 }
-
-func (s Settings) routerName() string { return cmp.Or(s.RouterName, s.Name) }
 
 // Offline reports whether no model is set, so that the planner is to answer.
 func (s Settings) Offline() bool { return s.Name == "" }
