@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -32,6 +33,13 @@ func TestEveryPartRuns(t *testing.T) {
 				t.Errorf("no figures under the heading: %q", figures.rows)
 			}
 		})
+	}
+}
+
+func TestACheckoutWithoutTheCommitHasNoBaseline(t *testing.T) {
+	r := &rig{options: options{Baseline: "no-such-commit"}}
+	if err := r.buildBaseline(t.Context()); err != nil || !slices.Equal(r.deputies(), []string{deputy}) {
+		t.Errorf("got %q, %v", r.deputies(), err)
 	}
 }
 

@@ -55,11 +55,11 @@ func (r *rig) compareSizes(ctx context.Context, title string, growths []growth) 
 			if u.proportional {
 				work, allowed = "10×", 11
 			}
-			ratio := float64(large[i].cpu) / float64(u.cpu)
-			if ratio > allowed {
+			times := float64(large[i].cpu) / float64(u.cpu)
+			if times > allowed {
 				faster++
 			}
-			t.add(strconv.Itoa(n)+" "+g.what, u.name, work, duration(u.cpu), duration(large[i].cpu), fmt.Sprintf("%.1f", ratio),
+			t.add(strconv.Itoa(n)+" "+g.what, u.name, work, duration(u.cpu), duration(large[i].cpu), fmt.Sprintf("%.1f", times),
 				megabytes(u.resident), megabytes(large[i].resident))
 		}
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -25,6 +26,10 @@ type request func(ctx context.Context, i int) error
 
 // repeat sends n requests, atOnce at a time, and stops at the first error.
 func repeat(ctx context.Context, n int, send request) error {
+	return repeatAtOnce(ctx, n, atOnce, send)
+}
+
+func repeatAtOnce(ctx context.Context, n, atOnce int, send request) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	group, ctx := errgroup.WithContext(ctx)
@@ -48,7 +53,7 @@ func (p *process) cpuPer(ctx context.Context, n int, send request) (time.Duratio
 	if err != nil {
 		return 0, p.blame(err)
 	}
-	err = repeat(ctx, n, send)
+	err = repeatAtOnce(ctx, n, p.atOnce, send)
 	time.Sleep(settle)
 	after, clockErr := p.cpu()
 	return (after - before) / time.Duration(n), p.blame(errors.Join(err, clockErr))
@@ -60,19 +65,27 @@ type race struct {
 	programs []string
 	// warmUp requests go uncounted, and then come perRound in each round.
 	warmUp, perRound int
-	request          func(*process) request
+	// atOnce, if set, replaces the usual number of requests at a time.
+	atOnce int
+	// launch, if set, starts each program in place of [rig.launch].
+	launch  func(ctx context.Context, name string) (*process, error)
+	request func(*process) request
 }
 
 // run returns each program's figure for each round. Within a round they take
 // turns, so that a slow spell of the machine falls on all alike.
 func (r *rig) run(ctx context.Context, race race) (map[string][]time.Duration, error) {
+	if race.launch == nil {
+		race.launch = r.launch
+	}
 	var runners []*process
 	for _, name := range race.programs {
-		p, err := r.launch(ctx, name)
+		p, err := race.launch(ctx, name)
 		if err != nil {
 			return nil, err
 		}
 		defer p.stop()
+		p.atOnce = cmp.Or(race.atOnce, atOnce)
 		if _, err := p.cpuPer(ctx, race.warmUp, race.request(p)); err != nil {
 			return nil, err
 		}

@@ -34,9 +34,10 @@ type command struct {
 }
 
 type options struct {
-	NoPeers bool    `help:"Leave out the programs that need Node or nginx."`
-	Size    float64 `default:"1" help:"Multiply every count by this."`
-	Profile string  `type:"path" placeholder:"DIR" help:"Write Deputy's CPU and heap profiles here. That raises its figures a little."`
+	NoPeers  bool    `help:"Leave out the programs that need Node or nginx."`
+	Baseline string  `default:"8d7ef5a" placeholder:"COMMIT" help:"An earlier commit to build and measure beside this checkout, by default the last release. Empty for none."`
+	Size     float64 `default:"1" help:"Multiply every count by this."`
+	Profile  string  `type:"path" placeholder:"DIR" help:"Write Deputy's CPU and heap profiles here. That raises its figures a little."`
 }
 
 // count returns n at the chosen size.

@@ -22,9 +22,12 @@ type process struct {
 	folder string
 	// pprofURL is set if it can be profiled.
 	pprofURL string
-	// memoryCap, if set, bounds what it may allocate. servers are more entries for Deputy's settings.
+	// memoryCap, if set, bounds what it may allocate.
 	memoryCap uint64
-	servers   string
+	// servers are more entries under that key of Deputy's settings, and settings more keys at their top.
+	servers, settings string
+	// atOnce is how many requests it is sent at a time while it is measured.
+	atOnce int
 
 	cmd    *exec.Cmd
 	exited chan struct{}
@@ -37,7 +40,7 @@ func (r *rig) prepare(name string) (*process, error) {
 		return nil, err
 	}
 	address, err := freeAddress()
-	return &process{name: name, url: "http://" + address, folder: folder}, err
+	return &process{name: name, url: "http://" + address, folder: folder, atOnce: atOnce}, err
 }
 
 func freeAddress() (string, error) {

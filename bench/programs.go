@@ -14,6 +14,7 @@ import (
 // The programs' names.
 const (
 	deputy    = "Deputy"
+	baseline  = "Deputy's baseline"
 	bareRelay = "Bare Go relay"
 	aiSDK     = "Vercel AI SDK"
 	langGraph = "LangGraph JS"
@@ -31,9 +32,9 @@ var (
 // chatPrograms returns the programs that can run a turn.
 func (r *rig) chatPrograms() []string {
 	if r.NoPeers {
-		return []string{deputy, bareRelay}
+		return append(r.deputies(), bareRelay)
 	}
-	return []string{deputy, bareRelay, aiSDK, langGraph}
+	return append(r.deputies(), bareRelay, aiSDK, langGraph)
 }
 
 // gatewayPrograms returns the programs that can pass a tool call on.
@@ -57,7 +58,7 @@ func (r *rig) launch(ctx context.Context, name string) (*process, error) {
 		return p.start(ctx, append(env, "NODE_ENV=production"), filepath.Join(peers, "node_modules", ".bin", "node"), filepath.Join(peers, "dist", script))
 	}
 	switch name {
-	case deputy:
+	case deputy, baseline:
 		err = r.startDeputy(ctx, p, r.ticketingURL)
 	case bareRelay:
 		err = p.start(ctx, env, filepath.Join(r.bin, "relay"))
@@ -78,20 +79,23 @@ func (r *rig) addresses(p *process, serverURL string) []string {
 	return []string{"LISTEN=" + hostOf(p.url), "ISSUER=" + r.provider.Issuer(), "MODEL_URL=" + r.modelURL, "MCP_URL=" + serverURL + "/mcp"}
 }
 
+// startDeputy starts today's chatapi, or the baseline's if p is named so.
 func (r *rig) startDeputy(ctx context.Context, p *process, serverURL string) error {
-	settings := strings.Replace(deputySettings, "\nservers:\n", "\nservers:\n"+p.servers, 1)
+	settings := strings.Replace(deputySettings, "\nservers:\n", "\nservers:\n"+p.servers, 1) + p.settings
 	if err := os.WriteFile(filepath.Join(p.folder, "chatapi.yaml"), []byte(settings), 0o600); err != nil {
 		return err
 	}
-	env := r.addresses(p, serverURL)
-	if r.Profile != "" {
+	env, program := r.addresses(p, serverURL), filepath.Join(r.bin, "chatapi")
+	if p.name == baseline {
+		program = r.baselineProgram
+	} else if r.Profile != "" {
 		address, err := freeAddress()
 		if err != nil {
 			return err
 		}
 		env, p.pprofURL = append(env, "DEPUTY_PPROF="+address), "http://"+address+"/debug/pprof/"
 	}
-	return p.start(ctx, env, filepath.Join(r.bin, "chatapi"), "--config", "chatapi.yaml")
+	return p.start(ctx, env, program, "--config", "chatapi.yaml")
 }
 
 func (r *rig) startNginx(ctx context.Context, p *process) error {

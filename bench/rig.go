@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -40,6 +39,8 @@ type rig struct {
 	options
 	// folder holds the databases and logs, and bin the programs.
 	folder, bin string
+	// baselineProgram is the chatapi of an earlier commit, if there is one.
+	baselineProgram string
 
 	provider *authserver.Server
 	model    *model
@@ -53,8 +54,8 @@ type rig struct {
 }
 
 func newRig(ctx context.Context, o options) (*rig, error) {
-	r := &rig{options: o, model: &model{}, client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 4 * atOnce}}}
-	for _, step := range []func(context.Context) error{r.build, r.startProvider, r.startServers} {
+	r := &rig{options: o, model: &model{}, client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 8 * atOnce}}}
+	for _, step := range []func(context.Context) error{r.build, r.buildBaseline, r.startProvider, r.startServers} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, r.close())
 		}
@@ -87,12 +88,8 @@ func (r *rig) build(ctx context.Context) (err error) {
 	if r.Profile != "" {
 		args = append(args, "-tags", "pprof")
 	}
-	build := exec.CommandContext(ctx, "go", append(args, "./cmd/chatapi", "./cmd/deputy", "./cmd/ticketing-mcp", "./bench/relay", "./bench/proxy")...)
-	build.Dir = testenv.Root()
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, output)
-	}
-	return nil
+	_, err = execute(ctx, testenv.Root(), "go", append(args, "./cmd/chatapi", "./cmd/deputy", "./cmd/ticketing-mcp", "./bench/relay", "./bench/proxy")...)
+	return err
 }
 
 func (r *rig) startProvider(ctx context.Context) (err error) {

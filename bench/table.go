@@ -14,7 +14,7 @@ import (
 type table struct {
 	title string
 	rows  [][]string
-	// verdict compares the figures with their target.
+	// verdict compares the figures with their targets, a line for each.
 	verdict string
 }
 
@@ -24,6 +24,11 @@ func newTable(title string, heading ...string) *table {
 
 func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
 
+// conclude adds a line to the verdict.
+func (t *table) conclude(format string, args ...any) {
+	t.verdict = strings.TrimPrefix(t.verdict+"\n"+fmt.Sprintf(format, args...), "\n")
+}
+
 func (t *table) print(w io.Writer) {
 	fmt.Fprintf(w, "\n%s\n\n", t.title)
 	columns := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
@@ -32,7 +37,7 @@ func (t *table) print(w io.Writer) {
 	}
 	columns.Flush()
 	if t.verdict != "" {
-		fmt.Fprintf(w, "\n  %s\n", t.verdict)
+		fmt.Fprintf(w, "\n  %s\n", strings.ReplaceAll(t.verdict, "\n", "\n  "))
 	}
 }
 
@@ -46,6 +51,16 @@ func judge(figure, target, goal float64) string {
 	default:
 		return "the target is MISSED"
 	}
+}
+
+// ratio returns the median, over the rounds, of one program's figure divided by
+// another's in the same round.
+func ratio(of, to []time.Duration) float64 {
+	ratios := make([]float64, len(of))
+	for i := range of {
+		ratios[i] = float64(of[i]) / float64(to[i])
+	}
+	return median(ratios)
 }
 
 func median[T cmp.Ordered](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
