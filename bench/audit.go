@@ -61,7 +61,7 @@ func fillSearches(ctx context.Context, r *rig, p *process, n int) ([]probe, erro
 	}
 	admin, err := r.mint(ctx, "auditor", chatAudience, "chat", "admin")
 	page := func(name string, viewer users, query string, records int) probe {
-		return probe{name, false, 400, r.getting(fmt.Sprint(p.url, "/api/audit?limit=", auditPage, "&", query), viewer, "events.#", records)}
+		return probe{name, false, 100, r.getting(fmt.Sprint(p.url, "/api/audit?limit=", auditPage, "&", query), viewer, "events.#", records)}
 	}
 	firstHour := "since=" + logStart.Format(time.RFC3339) + "&until=" + logStart.Add(time.Hour).Format(time.RFC3339)
 	all := users{admin}

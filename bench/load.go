@@ -21,6 +21,9 @@ const (
 	rounds = 5
 )
 
+// rounds returns how often a figure is measured: less often only in a small run.
+func (o options) rounds() int { return min(rounds, o.count(rounds)) }
+
 // request sends the i-th request of a run, and checks its answer.
 type request func(ctx context.Context, i int) error
 
@@ -96,7 +99,7 @@ func (r *rig) run(ctx context.Context, race race) (map[string][]time.Duration, e
 	}
 
 	figures := map[string][]time.Duration{}
-	for range rounds {
+	for range r.rounds() {
 		for _, p := range runners {
 			cpu, err := p.cpuPer(ctx, race.perRound, race.request(p))
 			if err != nil {

@@ -19,6 +19,8 @@ var parts = []struct {
 	run  func(context.Context, *rig) (*table, error)
 }{
 	{"turns", measureTurns},
+	{"paced", measurePaced},
+	{"long", measureLong},
 	{"streams", measureStreams},
 	{"crowd", measureCrowd},
 	{"gateway", measureGateway},
@@ -29,7 +31,7 @@ var parts = []struct {
 }
 
 type command struct {
-	Part    []string `enum:"turns,streams,crowd,gateway,growth,audit,bounds,start" default:"turns,streams,crowd,gateway,growth,audit,bounds,start" help:"The parts to run: ${enum}."`
+	Part    []string `enum:"turns,paced,long,streams,crowd,gateway,growth,audit,bounds,start" default:"turns,paced,long,streams,crowd,gateway,growth,audit,bounds,start" help:"The parts to run: ${enum}."`
 	Options options  `embed:""`
 }
 

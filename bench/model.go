@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"example.com/deputy/internal/model/llm/llmtest"
 )
@@ -16,6 +17,8 @@ const (
 	// A question that starts with slowly gets half of its answer, and the rest
 	// once the model is released.
 	slowly = "Slowly: "
+	// One that starts with paced gets its answer a word at a time.
+	paced = "Word by word: "
 )
 
 // words are the pieces of every answer, after its first.
@@ -36,7 +39,11 @@ func answerTo(question string) []string { return append([]string{question}, word
 type model struct {
 	// routed counts the router's requests, of which an answer shows nothing.
 	routed atomic.Int64
-	held   atomic.Pointer[chan struct{}]
+	// turnsSent is the number of turns in the latest request for an answer.
+	turnsSent atomic.Int64
+	// gap is the time between paced words.
+	gap  atomic.Int64
+	held atomic.Pointer[chan struct{}]
 }
 
 // hold stalls the slow answers until release is called.
@@ -57,7 +64,18 @@ func (m *model) reply(request llmtest.Request) llmtest.Reply {
 	case len(results) > 1 || !strings.Contains(results[0], ticketTitle):
 		return llmtest.Reply{Status: http.StatusBadRequest, Text: []string{fmt.Sprintf("the tool's results are not the ticket: %q", results)}}
 	}
+	var turns int64
+	for _, message := range request.Messages {
+		if message.Role == "user" {
+			turns++
+		}
+	}
+	m.turnsSent.Store(turns)
+
 	answer := answerTo(question)
+	if strings.HasPrefix(question, paced) {
+		return llmtest.Reply{Text: answer, Gap: time.Duration(m.gap.Load())}
+	}
 	if strings.HasPrefix(question, slowly) {
 		return llmtest.Reply{Text: answer[:pieces/2], Hold: *m.held.Load(), Rest: answer[pieces/2:]}
 	}

@@ -15,7 +15,7 @@ func (r *rig) profileCPU(ctx context.Context, p *process, name string, send requ
 	saved := make(chan error, 1)
 	go func() { saved <- r.saveProfile(ctx, p, "profile?seconds=10", name+"-cpu") }()
 	for len(saved) == 0 {
-		if err := repeatAtOnce(ctx, 16*atOnce, p.atOnce, send); err != nil {
+		if err := repeatAtOnce(ctx, 16*min(p.atOnce, atOnce), p.atOnce, send); err != nil {
 			return p.blame(err)
 		}
 	}

@@ -62,16 +62,16 @@ func fillTurns(ctx context.Context, r *rig, p *process, n int) ([]probe, error) 
 	read := func(ctx context.Context, i int) error {
 		return r.expect(ctx, p.url+"/api/conversations/"+ids[i%len(ids)], users.of(i), nil, "turns.#", strconv.Itoa(n))
 	}
-	return []probe{{"Read it", true, 64, read}, {"Another turn", true, len(ids), followUp}}, nil
+	return []probe{{"Read it", true, 32, read}, {"Another turn", true, len(ids), followUp}}, nil
 }
 
 func fillConversations(ctx context.Context, r *rig, p *process, n int) ([]probe, error) {
 	user, err := r.startWarm(ctx, p, r.ticketingURL, 1, n)
 	page := min(n, 20)
 	return []probe{
-		{"List a page", false, 1000, r.getting(p.url+"/api/conversations?limit=20", user, "conversations.#", page)},
-		{"Search, in vain", true, 100, r.getting(p.url+"/api/conversations?q=absent", user, "conversations.#", 0)},
-		{"A turn", false, 300, r.firstTurns(p, user)},
+		{"List a page", false, 250, r.getting(p.url+"/api/conversations?limit=20", user, "conversations.#", page)},
+		{"Search, in vain", true, 32, r.getting(p.url+"/api/conversations?q=absent", user, "conversations.#", 0)},
+		{"A turn", false, 80, r.firstTurns(p, user)},
 	}, err
 }
 
@@ -81,8 +81,8 @@ func fillAudit(ctx context.Context, r *rig, p *process, n int) ([]probe, error) 
 	}
 	users, err := r.startWarm(ctx, p, r.ticketingURL, atOnce, 10*atOnce)
 	return []probe{
-		{"List a page", false, 1000, r.getting(p.url+"/api/audit?limit=20", users, "events.#", 20)},
-		{"A turn", false, 300, r.firstTurns(p, users)},
+		{"List a page", false, 250, r.getting(p.url+"/api/audit?limit=20", users, "events.#", 20)},
+		{"A turn", false, 80, r.firstTurns(p, users)},
 	}, err
 }
 
@@ -121,9 +121,9 @@ func fillTickets(ctx context.Context, r *rig, p *process, n int) ([]probe, error
 	err := p.start(ctx, nil, filepath.Join(r.bin, "ticketing-mcp"),
 		"--listen", hostOf(p.url), "--issuer", r.provider.Issuer(), "--audience", ticketingAudience, "--database", path)
 	return []probe{
-		{"Get one", false, 1000, calling("get_ticket", `{"ticket_id":1}`, "title", ticketTitle)},
-		{"List a page", false, 1000, calling("list_tickets", `{"status":"open","limit":20}`, "tickets.#", "20")},
-		{"Search", true, 16, calling("list_tickets", `{"query":"VPN"}`, "tickets.0.title", ticketTitle)},
+		{"Get one", false, 250, calling("get_ticket", `{"ticket_id":1}`, "title", ticketTitle)},
+		{"List a page", false, 250, calling("list_tickets", `{"status":"open","limit":20}`, "tickets.#", "20")},
+		{"Search", true, 4, calling("list_tickets", `{"query":"VPN"}`, "tickets.0.title", ticketTitle)},
 	}, err
 }
 
@@ -163,10 +163,10 @@ func fillTools(ctx context.Context, r *rig, p *process, n int) ([]probe, error) 
 		mcpauth.AddTool(server, tool, func(context.Context, identity.User, in) (out, error) { return out{ticketTitle}, nil })
 	}
 	users, err := r.startWarm(ctx, p, r.serve(httptest.NewUnstartedServer(server)), atOnce, 10*atOnce)
-	return []probe{{"A turn", true, 300, r.firstTurns(p, users)}}, err
+	return []probe{{"A turn", true, 80, r.firstTurns(p, users)}}, err
 }
 
 func fillUsers(ctx context.Context, r *rig, p *process, n int) ([]probe, error) {
 	users, err := r.startWarm(ctx, p, r.ticketingURL, n, n)
-	return []probe{{"A turn", false, 1000, r.firstTurns(p, users)}}, err
+	return []probe{{"A turn", false, 250, r.firstTurns(p, users)}}, err
 }

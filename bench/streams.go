@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,22 +30,27 @@ type footprint struct {
 func (f footprint) perStream() float64 { return (f.open - f.fresh) / float64(f.n) }
 func (f footprint) overWarm() float64  { return (f.open - f.warm) / float64(f.n) }
 
-// measureStreams finds each program's memory for an open stream.
+// measureStreams finds each program's memory for an open stream. Deputy and its
+// baseline are close, so each gives the median of three processes.
 func measureStreams(ctx context.Context, r *rig) (*table, error) {
-	n, cost := r.count(1000), map[string]float64{}
-	t := newTable(fmt.Sprintf("Memory per open stream, %d open", n), "Program", "Per stream", "Fresh", "Warm", "All open", "Per stream, over warm")
-	for _, name := range r.chatPrograms() {
+	n, found := r.count(1000), map[string][]footprint{}
+	for _, name := range append(r.chatPrograms(), slices.Repeat(r.deputies(), r.count(3)-1)...) {
 		f, err := r.holdStreams(ctx, name, n)
 		if err != nil {
 			return nil, err
 		}
+		found[name] = append(found[name], f)
+	}
+
+	cost := map[string]float64{}
+	t := newTable(fmt.Sprintf("Memory per open stream, %d open", n), "Program", "Per stream", "Fresh", "Warm", "All open", "Per stream, over warm")
+	for _, name := range r.chatPrograms() {
+		slices.SortFunc(found[name], func(a, b footprint) int { return cmp.Compare(a.perStream(), b.perStream()) })
+		f := found[name][len(found[name])/2]
 		cost[name] = f.perStream()
 		t.add(name, kilobytes(cost[name]), megabytes(f.fresh), megabytes(f.warm), megabytes(f.open), kilobytes(f.overWarm()))
 	}
-	if !r.NoPeers {
-		share := cost[deputy] / min(cost[aiSDK], cost[langGraph])
-		t.verdict = fmt.Sprintf("1/%.1f of the better peer (target 1/2, goal 1/3): %s.", 1/share, judge(share, 1.0/2, 1.0/3))
-	}
+	r.judgeAgainstPeers(t, func(name string) float64 { return cost[deputy] / cost[name] }, 1/2.9, 1.0/4)
 	return t, nil
 }
 

@@ -22,6 +22,15 @@ func newTable(title string, heading ...string) *table {
 	return &table{title: title, rows: [][]string{heading}}
 }
 
+// cpuTable has a row for each program of a race.
+func cpuTable(title string, programs []string, cpu map[string][]time.Duration) *table {
+	t := newTable(title, "Program", "Median", "Rounds")
+	for _, name := range programs {
+		t.add(name, duration(median(cpu[name])), spread(cpu[name]))
+	}
+	return t
+}
+
 func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
 
 // conclude adds a line to the verdict.

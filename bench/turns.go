@@ -26,13 +26,24 @@ func measureTurns(ctx context.Context, r *rig) (*table, error) {
 		return nil, fmt.Errorf("%d turns made %d calls to the router", asked, routed)
 	}
 
-	t := newTable(fmt.Sprintf("CPU per turn, %d at a time", atOnce), "Program", "Median", "Rounds")
-	for _, name := range r.chatPrograms() {
-		t.add(name, duration(median(cpu[name])), spread(cpu[name]))
-	}
-	if !r.NoPeers {
-		share := float64(median(cpu[deputy])) / float64(min(median(cpu[aiSDK]), median(cpu[langGraph])))
-		t.verdict = fmt.Sprintf("1/%.1f of the better peer (target 1/6, goal 1/10): %s.", 1/share, judge(share, 1.0/6, 1.0/10))
-	}
+	t := cpuTable(fmt.Sprintf("CPU per turn, %d at a time", atOnce), r.chatPrograms(), cpu)
+	r.judgeAgainstPeers(t, func(name string) float64 { return ratio(cpu[deputy], cpu[name]) }, 1.0/8, 1.0/10)
 	return t, nil
+}
+
+// judgeAgainstPeers wants Deputy to stand no worse against the better peer than
+// the baseline does, or without one, than the release did: at a share of released.
+// times returns Deputy's figure divided by a program's.
+func (r *rig) judgeAgainstPeers(t *table, times func(name string) float64, released, goal float64) {
+	if r.hasBaseline() {
+		t.conclude("%.2f times the baseline.", times(baseline))
+	}
+	if r.NoPeers {
+		return
+	}
+	share, target := max(times(aiSDK), times(langGraph)), released
+	if r.hasBaseline() {
+		target = share / times(baseline)
+	}
+	t.conclude("1/%.1f of the better peer (target 1/%.1f, goal 1/%.0f): %s.", 1/share, 1/target, 1/goal, judge(share, target, min(goal, target)))
 }

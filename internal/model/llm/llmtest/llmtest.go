@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"example.com/deputy/internal/model/llm"
 	"example.com/deputy/internal/platform/yamlconf"
@@ -44,6 +45,8 @@ type Reply struct {
 	Overloaded bool
 	// TooLong gives the finish reason of a reply that reached its limit.
 	TooLong bool
+	// Gap is the time between the events of a stream.
+	Gap time.Duration
 	// Cached is how many of the PromptTokens were read from a cache.
 	Cached int
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -48,12 +49,23 @@ func (d dialect) write(w http.ResponseWriter, request Request, reply Reply) {
 		}
 	case request.Stream:
 		w.Header().Set("Content-Type", "text/event-stream")
-		d.stream(w, request, reply)
+		d.stream(paced{w, reply.Gap}, request, reply)
 	default:
 		reply.hold(request)
 		reply.cut()
 		fmt.Fprint(w, encode(d.whole(request, reply)))
 	}
+}
+
+// paced waits after each event.
+type paced struct {
+	http.ResponseWriter
+	gap time.Duration
+}
+
+func (p paced) Flush() {
+	_ = http.NewResponseController(p.ResponseWriter).Flush()
+	time.Sleep(p.gap)
 }
 
 // sendEvent writes an event of Responses or Messages, which have its type twice.
