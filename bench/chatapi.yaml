@@ -23,7 +23,7 @@ servers:
     auth: {method: token_exchange, audience: "api://ticketing", actor_token: true}
 
 agents:
-  bench: {client_ids: [bench], servers: [ticketing], scopes: ["mcp:read"]}
+  bench: {client_ids: [bench], servers: [ticketing], scopes: ["mcp:read", "mcp:write"]}
 gateway:
   audiences: ["api://gateway"]
 

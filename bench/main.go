@@ -24,6 +24,7 @@ var parts = []struct {
 	{"streams", measureStreams},
 	{"crowd", measureCrowd},
 	{"gateway", measureGateway},
+	{"work", measureWork},
 	{"growth", measureGrowth},
 	{"audit", measureAudit},
 	{"bounds", measureBounds},
@@ -31,7 +32,7 @@ var parts = []struct {
 }
 
 type command struct {
-	Part    []string `enum:"turns,paced,long,streams,crowd,gateway,growth,audit,bounds,start" default:"turns,paced,long,streams,crowd,gateway,growth,audit,bounds,start" help:"The parts to run: ${enum}."`
+	Part    []string `enum:"turns,paced,long,streams,crowd,gateway,work,growth,audit,bounds,start" default:"turns,paced,long,streams,crowd,gateway,work,growth,audit,bounds,start" help:"The parts to run: ${enum}."`
 	Options options  `embed:""`
 }
 
@@ -39,6 +40,7 @@ type options struct {
 	NoPeers  bool    `help:"Leave out the programs that need Node or nginx."`
 	Baseline string  `default:"8d7ef5a" placeholder:"COMMIT" help:"An earlier commit to build and measure beside this checkout, by default the last release. Empty for none."`
 	Size     float64 `default:"1" help:"Multiply every count by this."`
+	Rows     string  `placeholder:"TEXT" help:"Of the part work, only the rows whose label has this, such as 3, b or 3b."`
 	Profile  string  `type:"path" placeholder:"DIR" help:"Write Deputy's CPU and heap profiles here. That raises its figures a little."`
 }
 

@@ -26,6 +26,8 @@ type process struct {
 	memoryCap uint64
 	// servers are more entries under that key of Deputy's settings, and settings more keys at their top.
 	servers, settings string
+	// ticketing are more keys of that one server.
+	ticketing string
 	// atOnce is how many requests it is sent at a time while it is measured.
 	atOnce int
 

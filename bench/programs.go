@@ -82,6 +82,7 @@ func (r *rig) addresses(p *process, serverURL string) []string {
 // startDeputy starts today's chatapi, or the baseline's if p is named so.
 func (r *rig) startDeputy(ctx context.Context, p *process, serverURL string) error {
 	settings := strings.Replace(deputySettings, "\nservers:\n", "\nservers:\n"+p.servers, 1) + p.settings
+	settings = strings.Replace(settings, "\n  ticketing:\n", "\n  ticketing:\n"+p.ticketing, 1)
 	if err := os.WriteFile(filepath.Join(p.folder, "chatapi.yaml"), []byte(settings), 0o600); err != nil {
 		return err
 	}
