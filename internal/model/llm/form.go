@@ -18,7 +18,8 @@ const (
 )
 
 // form is the router's question as a small model can answer it: one word for
-// each server, as in {"org": "none", "ticketing": "write"}.
+// the request and one for each server, as in
+// {"_intent": "command ticketing", "org": "none", "ticketing": "write"}.
 type form []field
 
 type field struct {
@@ -70,21 +71,29 @@ func choicesOf(scopes []broker.Scope) []choice {
 	return choices
 }
 
+func (f field) words() []string {
+	words := []string{notNeeded}
+	for _, choice := range f.choices {
+		words = append(words, choice.word)
+	}
+	return words
+}
+
 // schema has the servers in the order of the prompt, which a map would lose.
 func (f form) schema() json.RawMessage {
 	var names, properties []string
+	add := func(name string, words []string) {
+		names = append(names, asJSON(name))
+		properties = append(properties, asJSON(name)+`:{"type":"string","enum":`+asJSON(words)+`}`)
+	}
+	add(intentKey, f.intents())
 	for _, field := range f {
-		words := []string{jsonString(notNeeded)}
-		for _, choice := range field.choices {
-			words = append(words, jsonString(choice.word))
-		}
-		name := jsonString(field.server.Name)
-		names, properties = append(names, name), append(properties, name+`:{"type":"string","enum":[`+strings.Join(words, ",")+`]}`)
+		add(field.server.Name, field.words())
 	}
 	return fmt.Appendf(nil, `{"type":"object","properties":{%s},"required":[%s],"additionalProperties":false}`, strings.Join(properties, ","), strings.Join(names, ","))
 }
 
-func jsonString(text string) string {
+func asJSON[T string | []string](text T) string {
 	encoded, _ := json.Marshal(text) // Every string has an encoding.
 	return string(encoded)
 }
@@ -92,7 +101,7 @@ func jsonString(text string) string {
 // describe says all that the schema does, since providers need not show that to
 // the model, and some ignore it.
 func (f form) describe(system *strings.Builder) {
-	system.WriteString("You route a user's request to the servers that it involves. Do not answer it.\n")
+	system.WriteString(formExamples)
 	for _, field := range f {
 		fmt.Fprintf(system, "\n%s: %s", field.server.Name, field.server.Description)
 		for _, choice := range field.choices {
@@ -100,22 +109,28 @@ func (f form) describe(system *strings.Builder) {
 		}
 	}
 	// It leans toward reading: a server too many costs a token, and one too few the turn.
-	system.WriteString("\n\n" + `Reply with one line of JSON that has a value for each server: "read" if the request may need to look something up there, ` +
+	system.WriteString("\n\n" + `After the intent, each server has a value: "read" if the request may need to look something up there, ` +
 		`"write" only if it tells you to change something there, and "none" only if it has nothing to do with that server.`)
 }
 
 // reminder shows the form with blanks. Without it, a small model that no schema
 // binds carries out the request and does not route it.
 func (f form) reminder() string {
-	words, blanks := []string{jsonString(notNeeded)}, []string{}
+	var words, blanks []string
 	for _, field := range f {
-		blanks = append(blanks, jsonString(field.server.Name)+": ?")
-		for _, choice := range field.choices {
-			words = sets.Union(words, []string{jsonString(choice.word)})
-		}
+		words, blanks = sets.Union(words, field.words()), append(blanks, asJSON(field.server.Name)+": ?")
 	}
-	last := len(words) - 1
-	return fmt.Sprintf("\n\n[Route that request. Replace each ? with %s or %s: {%s}]", strings.Join(words[:last], ", "), words[last], strings.Join(blanks, ", "))
+	return fmt.Sprintf("\n\n[Route that request. Replace the first ? with %s, and each other with %s: {%q: ?, %s}]",
+		oneOf(f.intents()), oneOf(words), intentKey, strings.Join(blanks, ", "))
+}
+
+func oneOf(words []string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		quoted[i] = asJSON(word)
+	}
+	last := len(quoted) - 1
+	return strings.Join(quoted[:last], ", ") + " or " + quoted[last]
 }
 
 // read takes the first object in text that names a server. It is usable only if
@@ -123,6 +138,7 @@ func (f form) reminder() string {
 func (f form) read(text string) (picks []orchestrator.Pick, usable bool) {
 	for found := range objectsIn(text) {
 		var named []string
+		intent := found.Get(intentKey).Str
 		for name, word := range found.ForEach {
 			i := slices.IndexFunc(f, func(field field) bool { return field.server.Name == name.Str })
 			if i < 0 {
@@ -133,7 +149,7 @@ func (f form) read(text string) (picks []orchestrator.Pick, usable bool) {
 				return nil, false
 			}
 			if named = append(named, name.Str); j >= 0 {
-				picks = append(picks, orchestrator.Pick{Name: name.Str, Scopes: f[i].choices[j].scopes})
+				picks = append(picks, orchestrator.Pick{Name: name.Str, Scopes: f.narrow(intent, f[i].server, f[i].choices[j].scopes)})
 			}
 		}
 		if named != nil {

@@ -112,7 +112,7 @@ func TestTheFormReachesEveryScope(t *testing.T) {
 		{Name: "files"},
 	})
 	expect(t, gjson.ParseBytes(f.schema()), map[string]string{
-		"properties.@keys": `["pricing","mail","files"]`, "required": `["pricing","mail","files"]`, "additionalProperties": "false",
+		"properties.@keys": `["_intent","pricing","mail","files"]`, "required": `["_intent","pricing","mail","files"]`, "additionalProperties": "false",
 		"properties.pricing.enum": `["none","read","p:margin","write","p:margin and write"]`,
 	})
 	for answer, want := range map[string]string{
@@ -120,6 +120,14 @@ func TestTheFormReachesEveryScope(t *testing.T) {
 		`{"pricing":"p:margin and write","mail":"m:send"}`:         "[{pricing [p:read p:margin p:write]} {mail [m:read m:send]}] true",
 		"```json\n" + `{"pricing":"none","other":"write"}` + "```": "[] true",
 
+		`{"_intent":"command pricing","pricing":"write"}`:                         "[{pricing [p:read p:write]}] true",
+		`{"_intent":"command pricing","pricing":"read"}`:                          "[{pricing [p:read]}] true",
+		`{"_intent":"command mail","pricing":"write","mail":"m:send"}`:            "[{pricing [p:read]} {mail [m:read m:send]}] true",
+		`{"_intent":"command mail and others","pricing":"write","mail":"m:send"}`: "[{pricing [p:read p:write]} {mail [m:read m:send]}] true",
+		`{"_intent":"question","pricing":"p:margin and write","mail":"m:send"}`:   "[{pricing [p:read p:margin]} {mail [m:read]}] true",
+		`{"pricing":"write","_intent":"none"}`:                                    "[{pricing [p:read]}] true",
+
+		`{"_intent":"command pricing"}`:        "[] false",
 		`{"pricing":"write","mail":"write"}`:   "[] false",
 		`{"pricing":"read","pricing":"write"}`: "[] false",
 		`{"pricing":["write"]}`:                "[] false",

@@ -33,12 +33,12 @@ func (c *Client) SelectTools(ctx context.Context, q orchestrator.ToolQuestion) (
 	if len(q.Tools) == 0 || len(q.Messages) == 0 {
 		return nil, orchestrator.Usage{}, nil
 	}
-	names, quoted := make([]string, len(q.Tools)), make([]string, len(q.Tools))
+	names := make([]string, len(q.Tools))
 	for i, tool := range q.Tools {
-		names[i], quoted[i] = tool.Name, jsonString(tool.Name)
+		names[i] = tool.Name
 	}
-	schema := json.RawMessage(`{"type":"object","properties":{"tools":{"type":"array","items":{"type":"string","enum":[` +
-		strings.Join(quoted, ",") + `]}}},"required":["tools"],"additionalProperties":false}`)
+	schema := json.RawMessage(`{"type":"object","properties":{"tools":{"type":"array","items":{"type":"string","enum":` +
+		asJSON(names) + `}}},"required":["tools"],"additionalProperties":false}`)
 
 	picked, usage, err := ask(ctx, c, question[[]string]{
 		function: orchestrator.Tool{Name: selectFunction, Description: "Choose the tools that the request calls for.", InputSchema: schema},
