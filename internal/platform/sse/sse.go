@@ -3,15 +3,19 @@
 package sse
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"io"
+	"iter"
+	"slices"
+
+	"example.com/deputy/internal/platform/buffers"
 )
 
 // ErrTooLarge means that an event or a line is beyond the reader's limit.
 var ErrTooLarge = errors.New("an event of the stream is too large")
+
+var byteOrderMark = []byte("\uFEFF")
 
 // Event is one block of a stream. Its slices are good until the next read.
 type Event struct {
@@ -23,26 +27,73 @@ type Event struct {
 	Raw []byte
 }
 
+// ownBytes is the buffer that each open stream keeps. A larger one is borrowed for
+// as long as an event needs it.
+const ownBytes = 1024
+
 // Reader reads a stream by event or by line.
 type Reader struct {
-	lines   *bufio.Scanner
+	stream  io.Reader
 	limit   int
+	err     error
 	started bool
-	event   Event
+
+	// buffer lies in own or in borrowed. What is being put together begins at start,
+	// and its next line at next.
+	buffer, own []byte
+	borrowed    *bytes.Buffer
+	start, next int
 }
 
 // NewReader returns a reader of events of at most limit bytes.
 func NewReader(stream io.Reader, limit int) *Reader {
-	lines := bufio.NewScanner(stream)
-	lines.Buffer(make([]byte, 1024), limit) // Each open stream keeps its buffer.
-	lines.Split(splitLine)
-	return &Reader{lines: lines, limit: limit}
+	return &Reader{stream: stream, limit: limit, own: make([]byte, 0, ownBytes)}
 }
 
-// splitLine keeps a line's ending, which is CRLF, LF or a lone CR.
-func splitLine(data []byte, atEOF bool) (int, []byte, error) {
+// readLine returns the next line with its ending, and keeps it behind those since start.
+func (r *Reader) readLine() ([]byte, error) {
+	for {
+		line := firstLine(r.buffer[r.next:], r.err != nil)
+		r.next += len(line)
+		switch {
+		case r.next-r.start > r.limit, line == nil && len(r.buffer)-r.start > r.limit:
+			return nil, ErrTooLarge
+		case line != nil:
+			return line, nil
+		case r.err != nil:
+			return nil, r.err
+		}
+		r.makeRoom()
+		var n int
+		n, r.err = r.stream.Read(r.buffer[len(r.buffer):cap(r.buffer)])
+		r.buffer = r.buffer[:len(r.buffer)+n]
+	}
+}
+
+// makeRoom moves what is still needed to the front of a buffer with room to spare.
+func (r *Reader) makeRoom() {
+	kept := r.buffer[r.start:]
+	switch {
+	case len(kept) < ownBytes:
+		if r.buffer = append(r.own, kept...); r.borrowed != nil {
+			buffers.Put(r.borrowed)
+			r.borrowed = nil
+		}
+	case r.start == 0 && len(kept) < cap(kept):
+	default:
+		if r.borrowed == nil {
+			r.borrowed = buffers.Get()
+		}
+		r.borrowed.Grow(2 * len(kept))
+		r.buffer = append(r.borrowed.AvailableBuffer(), kept...)
+	}
+	r.start, r.next = 0, r.next-r.start
+}
+
+// firstLine returns a whole line with its ending, which is CRLF, LF or a lone CR, or else nil.
+func firstLine(data []byte, atEnd bool) []byte {
 	if len(data) > 0 && data[0] == '\n' { // Every other line is blank.
-		return 1, data[:1], nil
+		return data[:1]
 	}
 	line, whole := data, false
 	if lf := bytes.IndexByte(data, '\n'); lf >= 0 {
@@ -50,29 +101,33 @@ func splitLine(data []byte, atEOF bool) (int, []byte, error) {
 	}
 	switch cr := bytes.IndexByte(line, '\r'); {
 	case cr >= 0 && cr < len(line)-1:
-		return cr + 1, data[:cr+1], nil
+		return data[:cr+1]
 	case whole:
-		return len(line) + 1, data[:len(line)+1], nil
-	case atEOF && len(data) > 0:
-		return len(data), data, nil
+		return data[:len(line)+1]
+	case atEnd && len(data) > 0:
+		return data
 	}
-	return 0, nil, nil
+	return nil
+}
+
+func withoutEnding(line []byte) []byte {
+	return bytes.TrimSuffix(bytes.TrimSuffix(line, []byte("\n")), []byte("\r"))
 }
 
 // Line returns the next line without its ending, for a caller who has to make
-// sense of streams that break the standard. At the end the error is [io.EOF].
+// sense of streams that break the standard. It is good until the next read. At
+// the end the error is [io.EOF].
 func (r *Reader) Line() ([]byte, error) {
-	if !r.lines.Scan() {
-		if errors.Is(r.lines.Err(), bufio.ErrTooLong) {
-			return nil, ErrTooLarge
-		}
-		return nil, cmp.Or(r.lines.Err(), io.EOF)
-	}
-	line := bytes.TrimSuffix(bytes.TrimSuffix(r.lines.Bytes(), []byte("\n")), []byte("\r"))
+	r.start = r.next
+	return r.text()
+}
+
+func (r *Reader) text() ([]byte, error) {
+	line, err := r.readLine()
 	if !r.started {
-		r.started, line = true, bytes.TrimPrefix(line, []byte("\uFEFF"))
+		r.started, line = true, bytes.TrimPrefix(line, byteOrderMark)
 	}
-	return line, nil
+	return withoutEnding(line), err
 }
 
 // Field parts a line into its name and its value. A comment has no name.
@@ -83,28 +138,41 @@ func Field(line []byte) (name, value []byte) {
 
 // Next returns the next event. At the end it returns [io.EOF], with whatever
 // came of an event that was not closed.
-func (r *Reader) Next() (Event, error) {
-	e := &r.event
-	*e = Event{Data: e.Data[:0], Raw: e.Raw[:0]}
-	for hasData := false; ; {
-		line, err := r.Line()
-		if err != nil {
-			return *e, err
+func (r *Reader) Next() (e Event, err error) {
+	r.start = r.next
+	first := !r.started
+	for line := []byte{0}; len(line) > 0; {
+		if line, err = r.text(); errors.Is(err, ErrTooLarge) {
+			return Event{}, err
 		}
-		if e.Raw = append(e.Raw, r.lines.Bytes()...); len(e.Raw) > r.limit {
-			return Event{}, ErrTooLarge
-		}
-		if len(line) == 0 {
-			return *e, nil
-		}
-		switch name, value := Field(line); string(name) {
-		case "id":
+	}
+
+	e.Raw = r.buffer[r.start:r.next:r.next]
+	fields, hasData := e.Raw, false
+	if first {
+		fields = bytes.TrimPrefix(fields, byteOrderMark)
+	}
+	for line := range lines(fields) {
+		switch name, value := Field(line); {
+		case string(name) == "id":
 			e.ID = string(value)
-		case "data":
-			if hasData {
-				e.Data = append(e.Data, '\n')
+		case string(name) == "data" && hasData:
+			e.Data = append(append(e.Data, '\n'), value...)
+		case string(name) == "data":
+			e.Data, hasData = slices.Clip(value), true // Most have one line, which is not copied.
+		}
+	}
+	return e, err
+}
+
+// lines yields those of an event that are not blank, without their endings.
+func lines(event []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for len(event) > 0 {
+			line := firstLine(event, true)
+			if event, line = event[len(line):], withoutEnding(line); len(line) > 0 && !yield(line) {
+				return
 			}
-			e.Data, hasData = append(e.Data, value...), true
 		}
 	}
 }
@@ -112,13 +180,11 @@ func (r *Reader) Next() (Event, error) {
 // WithData returns the event as it is sent, with other data and its other fields
 // kept. data must be one line.
 func (e Event) WithData(data []byte) (raw []byte) {
-	for lines := NewReader(bytes.NewReader(e.Raw), len(e.Raw)+1); ; {
-		line, _ := lines.Line()
-		if len(line) == 0 {
-			return append(append(append(raw, "data: "...), data...), "\n\n"...)
-		}
+	raw = make([]byte, 0, max(0, len(e.Raw)-len(e.Data))+len(data)+len("data: \n\n"))
+	for line := range lines(bytes.TrimPrefix(e.Raw, byteOrderMark)) {
 		if name, _ := Field(line); string(name) != "data" {
 			raw = append(append(raw, line...), '\n')
 		}
 	}
+	return append(append(append(raw, "data: "...), data...), "\n\n"...)
 }

@@ -43,3 +43,26 @@ func TestWithDataKeepsTheOtherFields(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestStreamsThatBorrowMemoryGetOnlyTheirOwnEvents(t *testing.T) {
+	sizes := []int{10, 5000, 1016, 1017, 1018, 0, 70_000, 3, 2047, 300_000, 1500, 1500, 1}
+	var readers []*sse.Reader
+	for i, wrap := range []func(io.Reader) io.Reader{iotest.HalfReader, iotest.DataErrReader, func(r io.Reader) io.Reader { return r }} {
+		var stream strings.Builder
+		for _, size := range sizes {
+			fmt.Fprintf(&stream, "data: %s\n\n", strings.Repeat(fmt.Sprint(i), size))
+		}
+		readers = append(readers, sse.NewReader(wrap(strings.NewReader(stream.String())), 1<<20))
+	}
+	for _, size := range sizes {
+		events := make([]sse.Event, len(readers))
+		for i, reader := range readers {
+			events[i], _ = reader.Next()
+		}
+		for i, event := range events { // Each must have outlasted the others' reads.
+			if want := strings.Repeat(fmt.Sprint(i), size); string(event.Data) != want || string(event.Raw) != "data: "+want+"\n\n" {
+				t.Fatalf("stream %d, %d bytes: got %.40q, of %d", i, size, event.Raw, len(event.Data))
+			}
+		}
+	}
+}
