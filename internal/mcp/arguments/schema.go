@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"example.com/deputy/internal/platform/bounded"
 )
 
 // maxVisits bounds the work for one value, whatever a schema's references do.
@@ -23,11 +25,16 @@ type shapes []shape
 
 var anything = shapes{nil}
 
+// documents are shared, and never changed. A decoded schema is several times its text.
+var documents = bounded.Memo[struct{}, *document]{MaxBytes: 1 << 20}
+
 func parseSchema(schema json.RawMessage) *document {
-	d, decoder := &document{}, json.NewDecoder(bytes.NewReader(schema))
-	decoder.UseNumber()
-	_ = decoder.Decode(&d.top) // A schema that cannot be read accepts anything.
-	return d
+	return documents.Get(struct{}{}, schema, func(schema []byte) *document {
+		d, decoder := &document{}, json.NewDecoder(bytes.NewReader(schema))
+		decoder.UseNumber()
+		_ = decoder.Decode(&d.top) // A schema that cannot be read accepts anything.
+		return d
+	})
 }
 
 // shapes follows a schema's references and unions. What it cannot follow may be
