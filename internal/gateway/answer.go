@@ -2,15 +2,17 @@ package gateway
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
 	"runtime/debug"
+	"strconv"
 	"strings"
 	"time"
 
 	"example.com/deputy/internal/mcp/jsonrpc"
+	"example.com/deputy/internal/mcp/rawjson"
+	"example.com/deputy/internal/platform/buffers"
 )
 
 // job is a request that the gateway is answering. It runs apart from the HTTP
@@ -20,7 +22,7 @@ type job struct {
 	cancel context.CancelCauseFunc
 	// done is closed once result or err is set.
 	done   chan struct{}
-	result json.RawMessage
+	result rawjson.Object
 	err    error
 }
 
@@ -125,23 +127,32 @@ func (r *response) send(message []byte) {
 }
 
 // end returns err if that is still to be written.
-func (r *response) end(result json.RawMessage, err error) error {
-	var message []byte
+func (r *response) end(result rawjson.Object, err error) error {
+	message := buffers.Get()
+	defer buffers.Put(message)
 	switch {
 	case err == nil:
-		message = fmt.Appendf(nil, `{"jsonrpc":"2.0","id":%s,"result":%s}`, r.message.ID, []byte(result))
+		fmt.Fprintf(message, `{"jsonrpc":"2.0","id":%s,"result":`, r.message.ID)
+		message.Write(result.AppendTo(message.AvailableBuffer()))
+		message.WriteByte('}')
 	case r.stream == nil:
 		return err
 	default:
-		message = jsonrpc.Response(r.message.ID, nil, asRPCError(err))
+		message.Write(jsonrpc.Response(r.message.ID, nil, asRPCError(err)))
 	}
 	if r.stream != nil {
-		r.stream.send(message)
+		r.stream.send(message.Bytes())
 		r.stream.close()
 		return nil
 	}
 	r.w.Header().Set("Content-Type", "application/json")
-	r.w.WriteHeader(http.StatusOK)
-	_, _ = r.w.Write(message) // The caller has gone if this fails.
+	writeWhole(r.w, http.StatusOK, message.Bytes())
 	return nil
+}
+
+// writeWhole states the body's length, which saves a large one the writes of its chunks.
+func writeWhole(w http.ResponseWriter, status int, body []byte) {
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // The caller has gone if this fails.
 }

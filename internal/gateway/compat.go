@@ -104,17 +104,17 @@ func (q *request) fitSchema(schema json.RawMessage) json.RawMessage {
 }
 
 // fitCallResult wraps structured content that is no object, as the official
-// servers do for a client before 2026-07-28. members are those of result.
-func (q *request) fitCallResult(result json.RawMessage, members map[string]json.RawMessage) json.RawMessage {
-	structured := members["structuredContent"]
+// servers do for a client before 2026-07-28.
+func (q *request) fitCallResult(result rawjson.Object) rawjson.Object {
+	structured := result.Get("structuredContent")
 	if q.modern() || structured == nil || structured[0] == '{' {
 		return result
 	}
 	if string(structured) == "null" {
-		return rawjson.Without(result, "structuredContent")
+		return result.Without("structuredContent")
 	}
-	if len(rawjson.Elements(members["content"])) == 0 {
-		result = rawjson.With(result, "content", rawjson.Of([]mcp.Content{mcp.NewTextContent(string(structured))}))
+	if len(rawjson.Elements(result.Get("content"))) == 0 {
+		result = result.With("content", rawjson.Of([]mcp.Content{mcp.NewTextContent(string(structured))}))
 	}
-	return rawjson.With(result, "structuredContent", rawjson.With(nil, "result", structured))
+	return result.With("structuredContent", rawjson.With(nil, "result", structured))
 }

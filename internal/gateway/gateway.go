@@ -17,6 +17,7 @@ import (
 	"example.com/deputy/internal/oauth/resource"
 	"example.com/deputy/internal/oauth/verify"
 	"example.com/deputy/internal/platform/apierr"
+	"example.com/deputy/internal/platform/bounded"
 	"example.com/deputy/internal/platform/kv"
 	"example.com/deputy/internal/platform/secret"
 	"example.com/deputy/internal/platform/serve"
@@ -61,6 +62,7 @@ type Gateway struct {
 	servers   map[string]*server
 	agents    map[string]*agent // by name
 	clients   map[string]*agent // by client id, or wildcard
+	forms     bounded.Memo[toolForm, *formedTool]
 }
 
 // New returns a gateway. It owns nothing, and needs no closing.
@@ -77,6 +79,7 @@ func New(cfg Config) *Gateway {
 		servers:   map[string]*server{},
 		agents:    map[string]*agent{},
 		clients:   map[string]*agent{},
+		forms:     bounded.Memo[toolForm, *formedTool]{MaxBytes: maxFormBytes},
 	}
 	for _, s := range cfg.Guard.Servers {
 		g.servers[s.Name] = newServer(s)

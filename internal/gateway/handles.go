@@ -95,10 +95,10 @@ func (rt *route) handle(kind, value string) entry {
 	return rt.entry(kind, rt.server, rt.Method, rt.Name, value)
 }
 
-// keepHandles notes the short-lived handles among the members of a result.
-func (rt *route) keepHandles(ctx context.Context, result map[string]json.RawMessage) {
+// keepHandles notes the short-lived handles in a result.
+func (rt *route) keepHandles(ctx context.Context, result rawjson.Object) {
 	for kind, member := range map[string]string{"cursor": "nextCursor", "requestState": "requestState"} {
-		if value := handleIn(result[member]); value != "" {
+		if value := handleIn(result.Get(member)); value != "" {
 			rt.handle(kind, value).remember(ctx, true, handleLife)
 		}
 	}

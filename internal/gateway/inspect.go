@@ -5,11 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
-	"github.com/mark3labs/mcp-go/mcp"
 	"github.com/tidwall/gjson"
 
 	"example.com/deputy/internal/guard"
@@ -42,7 +40,7 @@ func (p *proxied) inspectEvent(event sse.Event) []byte {
 	case shown == nil:
 		return []byte{}
 	}
-	return event.WithData(oneLine(shown))
+	return event.WithData(rawjson.OneLine(shown))
 }
 
 // streamAt holds the request whose stream had an event, for a GET that resumes there.
@@ -63,43 +61,42 @@ func (p *proxied) question(id json.RawMessage) entry {
 // inspect sees each message of the response before the caller does. It returns
 // the message as the caller gets it, or nil if they do not.
 func (p *proxied) inspect(ctx context.Context, message json.RawMessage) json.RawMessage {
-	if !gjson.ValidBytes(message) {
-		if p.Method == methodListTasks || p.untied() {
+	envelope, result := rawjson.Read(message, "result")
+	if !envelope.IsObject() { // A lenient client may read what could not be filtered here.
+		if p.Method == methodListTools || p.Method == methodListTasks || p.untied() {
 			return nil
 		}
 		return message
 	}
-	members := rawjson.Members(message)
-	if method := rawjson.Text(members["method"]); method != "" {
-		return p.inspectParams(ctx, message, method, members)
+	if method := rawjson.Text(envelope.Get("method")); method != "" {
+		return p.inspectParams(ctx, envelope, method)
 	}
 
-	result := members["result"]
-	answers := p.r.Method == http.MethodPost || p.ID != nil && handleIn(members["id"]) == handleIn(p.ID)
+	answers := p.r.Method == http.MethodPost || p.ID != nil && handleIn(envelope.Get("id")) == handleIn(p.ID)
 	rt := p.route
 	if !answers { // Of a resumed stream whose request is not known, only the shape tells.
 		rt = &route{request: p.request, server: p.server, access: p.access}
-		if gjson.GetBytes(result, "tools").IsArray() {
+		if gjson.GetBytes(result.Bytes(), "tools").IsArray() {
 			rt.Method = methodListTools
-		} else if gjson.GetBytes(result, "tasks").IsArray() {
+		} else if gjson.GetBytes(result.Bytes(), "tasks").IsArray() {
 			rt.Method = methodListTasks
 		} else if p.untied() {
 			return nil
 		}
 	}
-	switch {
-	case bytes.HasPrefix(result, []byte("{")):
+	switch failure := envelope.Get("error"); {
+	case result.IsObject():
 		if answers {
 			p.sawAnswer(ctx, guard.Outcome(result))
 		}
 		if shown := rt.showResult(ctx, result); rt.Method == methodListTools {
-			members["result"] = rt.filterTools(shown)
-			return rawjson.Of(members)
-		} else if !bytes.Equal(shown, result) {
-			return rawjson.With(message, "result", shown)
+			rest := rawjson.Members(envelope.Without("result").Bytes()) // With no key twice, nothing can slip past the filter.
+			return rawjson.With(rawjson.Of(rest), "result", rt.filterTools(shown).Bytes())
+		} else if encoded := shown.Bytes(); !bytes.Equal(encoded, result.Bytes()) {
+			return envelope.With("result", encoded).Bytes()
 		}
-	case answers && bytes.HasPrefix(members["error"], []byte("{")):
-		p.sawError(ctx, int(gjson.GetBytes(members["error"], "code").Int()))
+	case answers && bytes.HasPrefix(failure, []byte("{")):
+		p.sawError(ctx, int(gjson.GetBytes(failure, "code").Int()))
 		p.sawAnswer(ctx, orchestrator.Result{Status: orchestrator.CallError})
 	}
 	return message
@@ -111,22 +108,22 @@ func (p *proxied) untied() bool {
 	return p.r.Method == http.MethodGet && p.ID == nil && p.session == "" && guard.SharesCredential(p.access.Grant)
 }
 
-func (p *proxied) inspectParams(ctx context.Context, message json.RawMessage, method string, members map[string]json.RawMessage) json.RawMessage {
-	params, own := p.showParams(ctx, method, members["params"])
+func (p *proxied) inspectParams(ctx context.Context, message rawjson.Object, method string) json.RawMessage {
+	params, own := p.showParams(ctx, method, message.Get("params"))
 	if !own && (params == nil || p.ID == nil) {
 		return nil
 	}
-	changed := !bytes.Equal(params, members["params"]) // Then it is about one of the caller's tasks.
+	changed := !bytes.Equal(params, message.Get("params")) // Then it is about one of the caller's tasks.
 	if p.untied() && !changed && !strings.HasSuffix(method, "/list_changed") {
 		return nil
 	}
-	if members["id"] != nil && p.takesAnyAnswer() {
-		p.question(members["id"]).remember(ctx, true, handleLife)
+	if message.Get("id") != nil && p.takesAnyAnswer() {
+		p.question(message.Get("id")).remember(ctx, true, handleLife)
 	}
 	if changed {
-		return rawjson.With(message, "params", params)
+		message = message.With("params", params)
 	}
-	return message
+	return message.Bytes()
 }
 
 func (p *proxied) sawAnswer(ctx context.Context, outcome orchestrator.Result) {
@@ -137,32 +134,11 @@ func (p *proxied) sawAnswer(ctx context.Context, outcome orchestrator.Result) {
 	case p.r.Method == http.MethodGet:
 		p.guard.Settle(ctx, p.CallID, outcome)
 	case p.stream != nil:
-		outcome.Raw, outcome.Structured = bytes.Clone(outcome.Raw), bytes.Clone(outcome.Structured) // The next event reuses their memory.
+		outcome.Raw = bytes.Clone(outcome.Raw) // The next event reuses its memory.
 		p.outcome = outcome
 		p.stream.holdBack()
 		time.AfterFunc(lingerTimeout, p.abort)
 	default:
 		p.outcome = outcome
 	}
-}
-
-// filterTools returns a page of tools without those that the caller is not shown.
-func (rt *route) filterTools(page json.RawMessage) json.RawMessage {
-	trusted := rt.guard.Trusted(rt.r.Context(), rt.access.Grant)
-	page = rawjson.Edit(page, func(definition json.RawMessage) json.RawMessage {
-		if tool, err := rt.guard.ReadTool(rt.server, definition); err != nil || !trusted(tool) || !rt.lists(rt.access, tool) {
-			return nil
-		}
-		return rt.fitTool(definition)
-	}, "tools", rawjson.Each)
-	// The list now depends on who asked.
-	return rawjson.EditText(page, func(string) string { return string(mcp.CacheScopePrivate) }, "cacheScope")
-}
-
-// oneLine returns valid JSON without its line breaks, none of which is in a string.
-func oneLine(message []byte) []byte {
-	if !bytes.ContainsAny(message, "\r\n") {
-		return message
-	}
-	return slices.DeleteFunc(bytes.Clone(message), func(b byte) bool { return b == '\r' || b == '\n' })
 }

@@ -92,7 +92,7 @@ func (q *request) listen(ctx context.Context) error {
 		r.stream.close()
 		return nil
 	}
-	return r.end(q.fitResult(l.labelled(outgoing{}).Params), nil)
+	return r.end(q.fitResult(rawjson.Split(l.labelled(outgoing{}).Params)), nil)
 }
 
 func (q *request) newListening(ctx context.Context) (*listening, error) {

@@ -20,7 +20,7 @@ import (
 
 // handler answers one method with its result.
 type handler struct {
-	serve func(*request, context.Context) (json.RawMessage, error)
+	serve func(*request, context.Context) (rawjson.Object, error)
 	// legacyOnly and modernOnly say on which side of 2026-07-28 the method exists.
 	legacyOnly, modernOnly bool
 }
@@ -28,7 +28,7 @@ type handler struct {
 var handlers = map[string]handler{
 	methodInitialize:           {serve: (*request).introduce, legacyOnly: true},
 	"server/discover":          {serve: (*request).introduce, modernOnly: true},
-	"ping":                     {serve: func(*request, context.Context) (json.RawMessage, error) { return empty, nil }, legacyOnly: true},
+	"ping":                     {serve: func(*request, context.Context) (rawjson.Object, error) { return empty, nil }, legacyOnly: true},
 	"logging/setLevel":         {serve: (*request).setLogLevel, legacyOnly: true},
 	methodListTools:            {serve: (*request).listTools},
 	methodCall:                 {serve: (*request).callTool},
@@ -47,7 +47,9 @@ var handlers = map[string]handler{
 	"tasks/update":             {serve: (*request).aboutTask, modernOnly: true},
 }
 
-var empty = json.RawMessage("{}")
+var empty = rawjson.Split([]byte("{}"))
+
+func objectOf(members map[string]any) rawjson.Object { return rawjson.Split(rawjson.Of(members)) }
 
 // serveLocally is the MCP server where there is no Streamable HTTP one to pass
 // the request to: at /mcp, and in front of a stdio or HTTP+SSE server. To each
@@ -94,7 +96,7 @@ func (q *request) passNotification(ctx context.Context) {
 }
 
 // introduce answers the first request of a client, on either kind of revision.
-func (q *request) introduce(ctx context.Context) (json.RawMessage, error) {
+func (q *request) introduce(ctx context.Context) (rawjson.Object, error) {
 	infos := make([]*guard.ServerInfo, len(q.reachable()))
 	failures := q.eachServer(ctx, func(ctx context.Context, rt *route) error {
 		info, err := q.relay.Describe(ctx, rt.access.Grant)
@@ -104,7 +106,7 @@ func (q *request) introduce(ctx context.Context) (json.RawMessage, error) {
 		return err
 	})
 	if !q.merged() && failures[0] != nil {
-		return nil, failures[0]
+		return empty, failures[0]
 	}
 
 	capabilities := offer{"tools": json.RawMessage(`{"listChanged":true}`)}
@@ -139,7 +141,7 @@ func (q *request) introduce(ctx context.Context) (json.RawMessage, error) {
 		result["protocolVersion"], result["serverInfo"] = q.declared.Revision, q.self()
 		q.giveSession(q.session)
 	}
-	return rawjson.Of(result), nil
+	return objectOf(result), nil
 }
 
 func (q *request) self() mcp.Implementation {

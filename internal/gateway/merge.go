@@ -88,13 +88,13 @@ func showResource(rt *route, resource json.RawMessage) json.RawMessage {
 	return rawjson.EditText(rawjson.EditText(resource, rt.showURI, "uri"), rt.showURI, "uriTemplate")
 }
 
-func (l listing) serve(q *request, ctx context.Context) (json.RawMessage, error) { //nolint:revive // It has the form of a method of request.
+func (l listing) serve(q *request, ctx context.Context) (rawjson.Object, error) { //nolint:revive // It has the form of a method of request.
 	owner := q.message.Method + " " + q.target + " " + q.owner()
 	var cursors map[string]json.RawMessage
 	if sealed := handleIn(q.message.Params["cursor"]); sealed != "" {
 		plain, err := q.handles.Open(sealed, owner)
 		if err != nil {
-			return nil, notYours("cursor")
+			return empty, notYours("cursor")
 		}
 		cursors = rawjson.Members(plain)
 	}
@@ -108,7 +108,7 @@ func (l listing) serve(q *request, ctx context.Context) (json.RawMessage, error)
 		return items, err
 	})
 	if err != nil {
-		return nil, err
+		return empty, err
 	}
 
 	var more json.RawMessage
@@ -117,9 +117,9 @@ func (l listing) serve(q *request, ctx context.Context) (json.RawMessage, error)
 			more = rawjson.With(more, servers[i], cursor)
 		}
 	}
-	result := rawjson.With(nil, l.member, items)
+	result := empty.With(l.member, items)
 	if more != nil {
-		result = rawjson.With(result, "nextCursor", rawjson.Of(q.handles.Seal(more, owner)))
+		result = result.With("nextCursor", rawjson.Of(q.handles.Seal(more, owner)))
 	}
 	return result, nil
 }
@@ -134,19 +134,18 @@ func (l listing) page(ctx context.Context, rt *route, cursor json.RawMessage) (i
 	if cursor != nil {
 		params["cursor"] = cursor
 	}
-	raw, err := rt.relay.Relay(ctx, rt.access.Grant, rt.Method, params)
+	page, err := rt.relay.Relay(ctx, rt.access.Grant, rt.Method, params)
 	if failure, failed := errors.AsType[*guard.ServerError](err); failed && failure.Code == mcp.METHOD_NOT_FOUND && rt.merged() {
 		return nil, nil, nil
 	}
 
 	if string(cursor) == `""` { // It is a cursor like any other, but to many servers it means the end, and then the start.
-		if first, _ := rt.relay.Relay(ctx, rt.access.Grant, rt.Method, nil); err != nil || bytes.Equal(first, raw) {
+		if first, _ := rt.relay.Relay(ctx, rt.access.Grant, rt.Method, nil); err != nil || bytes.Equal(first.Bytes(), page.Bytes()) {
 			return nil, nil, nil
 		}
 	}
 
-	page := rawjson.Members(raw)
-	for _, item := range rawjson.Elements(page[l.member]) {
+	for _, item := range rawjson.Elements(page.Get(l.member)) {
 		if l.show == nil {
 			item = rt.showTask(ctx, item)
 		} else if rt.merged() {
@@ -156,5 +155,5 @@ func (l listing) page(ctx context.Context, rt *route, cursor json.RawMessage) (i
 			items = append(items, item)
 		}
 	}
-	return items, page["nextCursor"], err
+	return items, page.Get("nextCursor"), err
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -110,17 +109,15 @@ func invalidParams(format string, args ...any) *jsonrpc.Error {
 }
 
 // showURIs renames the resources that a result holds or links to.
-func (rt *route) showURIs(ctx context.Context, result json.RawMessage) json.RawMessage {
+func (rt *route) showURIs(ctx context.Context, result rawjson.Object) rawjson.Object {
 	if !rt.merged() {
 		return result
 	}
-	if bytes.Contains(result, []byte(`"uri"`)) {
-		result = rawjson.EditText(result, rt.showURI, "contents", rawjson.Each, "uri")
-		result = editBlocks(result, func(block json.RawMessage) json.RawMessage {
-			block = rawjson.EditText(block, rt.showURI, "resource", "uri")
-			return rawjson.EditText(block, func(uri string) string { return rt.showLink(ctx, uri) }, "uri")
-		})
-	}
+	result = result.Edit(rawjson.Rewrite(rt.showURI), "contents", rawjson.Each, "uri")
+	result = editBlocks(result, `uri"`, func(block json.RawMessage) json.RawMessage {
+		link := rawjson.Rewrite(func(uri string) string { return rt.showLink(ctx, uri) })
+		return rawjson.Split(block).Edit(rawjson.Rewrite(rt.showURI), "resource", "uri").Edit(link, "uri").Bytes()
+	})
 	return rt.showApp(result)
 }
 
@@ -136,20 +133,27 @@ func (rt *route) showLink(ctx context.Context, uri string) string {
 
 // showApp renames the MCP App that a tool or a result names, under any of the
 // keys that hosts read.
-func (rt *route) showApp(value json.RawMessage) json.RawMessage {
-	if !bytes.Contains(value, []byte(`"ui:`)) {
-		return value
-	}
-	for _, path := range [][]string{{"ui", "resourceUri"}, {"ui/resourceUri"}, {"openai/outputTemplate"}} {
-		value = rawjson.EditText(value, rt.showURI, slices.Concat([]string{"_meta"}, path)...)
-	}
-	return value
+func (rt *route) showApp(value rawjson.Object) rawjson.Object {
+	return value.Edit(func(meta json.RawMessage) json.RawMessage {
+		if bytes.Contains(meta, []byte(`"ui:`)) {
+			for _, path := range [][]string{{"ui", "resourceUri"}, {"ui/resourceUri"}, {"openai/outputTemplate"}} {
+				meta = rawjson.EditText(meta, rt.showURI, path...)
+			}
+		}
+		return meta
+	}, "_meta")
 }
 
-// editBlocks changes each block of content in the result of a call, a prompt or a task.
-func editBlocks(result json.RawMessage, change func(json.RawMessage) json.RawMessage) json.RawMessage {
+// editBlocks changes the blocks of content in the result of a call, a prompt or a
+// task. Content without the text clue, which is most, is not taken apart.
+func editBlocks(result rawjson.Object, clue string, change func(json.RawMessage) json.RawMessage) rawjson.Object {
 	for _, path := range [][]string{{"content", rawjson.Each}, {"messages", rawjson.Each, "content"}, {"result", "content", rawjson.Each}} {
-		result = rawjson.Edit(result, change, path...)
+		result = result.Edit(func(content json.RawMessage) json.RawMessage {
+			if !bytes.Contains(content, []byte(clue)) {
+				return content
+			}
+			return rawjson.Edit(content, change, path[1:]...)
+		}, path[0])
 	}
 	return result
 }

@@ -43,14 +43,14 @@ type output struct {
 }
 
 // park returns the result that puts a job's first question.
-func (q *request) park(ctx context.Context, j *job, question outgoing) (json.RawMessage, error) {
+func (q *request) park(ctx context.Context, j *job, question outgoing) (rawjson.Object, error) {
 	at := parking{Job: rand.Text()}
 	at.Question, _ = question.shown(ctx)
 	q.entry("pulse", at.Job).remember(ctx, true, pulseLife)
 	result, err := q.askByResult(ctx, at)
 	if err != nil {
 		j.cancel(err)
-		return nil, err
+		return empty, err
 	}
 	go q.runParked(context.WithoutCancel(ctx), j, at.Job)
 	return result, nil
@@ -77,7 +77,7 @@ func (q *request) runParked(ctx context.Context, j *job, id string) {
 	if j.err != nil {
 		leave(output{clientAnswer: clientAnswer{Error: asRPCError(j.err)}})
 	} else {
-		leave(output{clientAnswer: clientAnswer{Result: j.result}})
+		leave(output{clientAnswer: clientAnswer{Result: j.result.Bytes()}})
 	}
 }
 
@@ -85,10 +85,10 @@ func (q *request) parkingAt(state string) entry {
 	return q.entry("parked", q.target, q.message.Method, q.named, state)
 }
 
-func (q *request) askByResult(ctx context.Context, at parking) (json.RawMessage, error) {
+func (q *request) askByResult(ctx context.Context, at parking) (rawjson.Object, error) {
 	state := parkedPrefix + rand.Text()
 	question := outgoing{Method: at.Question.Method, Params: at.Question.Params}
-	return rawjson.Of(map[string]any{
+	return objectOf(map[string]any{
 		"resultType": mcp.ResultTypeInputRequired, "requestState": state, "inputRequests": map[string]outgoing{at.Question.ID: question},
 	}), q.parkingAt(state).put(ctx, at, answerLife)
 }
@@ -120,11 +120,11 @@ func (q *request) continueParked(ctx context.Context) error {
 		switch m := o.Message; {
 		case err != nil:
 			q.entry("abandoned", at.Job).remember(ctx, true, pulseLife)
-			return r.end(nil, &jsonrpc.Error{Code: mcp.INTERNAL_ERROR, Message: "The gateway lost the request after the answer was given. It may have run, so check before trying again."})
+			return r.end(empty, &jsonrpc.Error{Code: mcp.INTERNAL_ERROR, Message: "The gateway lost the request after the answer was given. It may have run, so check before trying again."})
 		case o.Error != nil:
-			return r.end(nil, o.Error)
+			return r.end(empty, o.Error)
 		case m == nil:
-			return r.end(o.Result, nil)
+			return r.end(rawjson.Split(o.Result), nil)
 		case m.ID != "":
 			at.Question = *m
 			return r.end(q.askByResult(ctx, at))

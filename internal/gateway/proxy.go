@@ -1,13 +1,10 @@
 package gateway
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"net/http"
 	"strings"
 
-	"github.com/mark3labs/mcp-go/client/transport"
 	"github.com/mark3labs/mcp-go/mcp"
 	"github.com/tidwall/gjson"
 
@@ -115,8 +112,7 @@ func (p *proxied) respond(err error) error {
 	if p.outcome.Status == orchestrator.CallDenied { // The same answer as to any other refusal by the server.
 		return p.denied(p.target, "The server %s refused: %.400s", p.target, gjson.GetBytes(p.reply, "result.content.0.text").Str)
 	}
-	p.w.WriteHeader(p.status)
-	_, _ = p.w.Write(p.reply) // The caller has gone if this fails.
+	writeWhole(p.w, p.status, p.reply)
 	return nil
 }
 
@@ -176,36 +172,21 @@ func (p *proxied) findTool(ctx context.Context) (orchestrator.Tool, error) {
 	return tool, p.noToolList(tool, failure)
 }
 
-// receive copies a stream to the caller, and keeps any other response for respond.
-func (p *proxied) receive(response *http.Response) error {
-	ok := response.StatusCode/100 == 2
-	if ok && strings.HasPrefix(response.Header.Get("Content-Type"), eventStreamType) {
-		p.passHeaders(response)
-		p.stream = openStream(p.w, p.waits())
-		err := p.stream.copy(response.Body, p.inspectEvent)
-		if err == nil && p.resumable && !p.answered {
-			p.outcome = orchestrator.Result{Status: guard.CallPending, Reason: "The server ended the stream before its answer, for the client to resume."}
+// receive copies a stream to the caller, and keeps any other reply for respond.
+func (p *proxied) receive(reply guard.Reply) error {
+	copyHeaders(p.w.Header(), reply.Header, responseHeaders)
+	p.giveSession(reply.Header.Get(mcp.HeaderSessionID))
+	if reply.Stream == nil {
+		if p.status, p.reply = reply.Status, reply.Body; reply.Status/100 == 2 {
+			p.reply = p.inspect(p.r.Context(), p.reply)
 		}
-		return err
+		return nil
 	}
 
-	var body bytes.Buffer
-	body.Grow(int(min(max(response.ContentLength, 0), guard.MaxMessageBytes)) + bytes.MinRead)
-	if _, err := body.ReadFrom(io.LimitReader(response.Body, guard.MaxMessageBytes+1)); err != nil {
-		return err
+	p.stream = openStream(p.w, p.waits())
+	err := p.stream.copy(reply.Stream, p.inspectEvent)
+	if err == nil && p.resumable && !p.answered {
+		p.outcome = orchestrator.Result{Status: guard.CallPending, Reason: "The server ended the stream before its answer, for the client to resume."}
 	}
-	if body.Len() > guard.MaxMessageBytes {
-		return transport.ErrMessageTooLarge
-	}
-	p.passHeaders(response)
-	p.status, p.reply = response.StatusCode, body.Bytes()
-	if ok {
-		p.reply = p.inspect(p.r.Context(), p.reply)
-	}
-	return nil
-}
-
-func (p *proxied) passHeaders(response *http.Response) {
-	copyHeaders(p.w.Header(), response.Header, responseHeaders)
-	p.giveSession(response.Header.Get(mcp.HeaderSessionID))
+	return err
 }

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -61,26 +60,18 @@ func (q *request) checkRevision() error {
 
 // fitResult gives a result of the gateway's the form of the client's revision,
 // which need not be its server's.
-func (q *request) fitResult(result json.RawMessage) json.RawMessage {
-	members := rawjson.Members(result)
-	if bytes.Contains(members["_meta"], []byte("serverInfo")) {
-		result = rawjson.Edit(result, func(json.RawMessage) json.RawMessage { return rawjson.Of(q.self()) }, "_meta", mcp.MetaKeyServerInfo)
-	}
+func (q *request) fitResult(result rawjson.Object) rawjson.Object {
+	result = result.Edit(func(json.RawMessage) json.RawMessage { return rawjson.Of(q.self()) }, "_meta", mcp.MetaKeyServerInfo)
 	if !q.modern() {
-		for _, member := range []string{"resultType", "ttlMs", "cacheScope"} {
-			if members[member] != nil {
-				result = rawjson.Without(result, member)
-			}
-		}
-		return q.fitBlocks(result)
+		return q.fitBlocks(result.Without("resultType").Without("ttlMs").Without("cacheScope"))
 	}
 
-	kind := cmp.Or(mcp.ResultType(rawjson.Text(members["resultType"])), mcp.ResultTypeComplete)
-	if members["resultType"] == nil {
-		result = rawjson.With(result, "resultType", rawjson.Of(kind))
+	kind := cmp.Or(mcp.ResultType(rawjson.Text(result.Get("resultType"))), mcp.ResultTypeComplete)
+	if result.Get("resultType") == nil {
+		result = result.With("resultType", rawjson.Of(kind))
 	}
 	if method := q.message.Method; kind == mcp.ResultTypeComplete && (method == "server/discover" || method == "resources/read" || strings.HasSuffix(method, "/list")) {
-		result = rawjson.With(rawjson.With(result, "ttlMs", rawjson.Of(0)), "cacheScope", rawjson.Of(mcp.CacheScopePrivate))
+		result = result.With("ttlMs", rawjson.Of(0)).With("cacheScope", rawjson.Of(mcp.CacheScopePrivate))
 	}
 	return result
 }
@@ -89,12 +80,12 @@ func (q *request) fitResult(result json.RawMessage) json.RawMessage {
 var blockSince = map[string]string{"audio": mcp.ProtocolVersion20250326, "resource_link": mcp.ProtocolVersion20250618}
 
 // fitBlocks puts in words the content that the client's revision lacks.
-func (q *request) fitBlocks(result json.RawMessage) json.RawMessage {
+func (q *request) fitBlocks(result rawjson.Object) rawjson.Object {
 	revision := q.revision()
 	if revision == "" || revision >= mcp.ProtocolVersion20250618 {
 		return result
 	}
-	return editBlocks(result, func(block json.RawMessage) json.RawMessage {
+	return editBlocks(result, "", func(block json.RawMessage) json.RawMessage {
 		b := gjson.ParseBytes(block)
 		if revision >= blockSince[b.Get("type").Str] {
 			return block

@@ -61,22 +61,19 @@ func (rt *route) open(ctx context.Context) (err error) {
 
 // showResult returns a server's result as the caller gets it, and notes the
 // handles in it as theirs.
-func (rt *route) showResult(ctx context.Context, result json.RawMessage) json.RawMessage {
-	members := rawjson.Members(result)
-	rt.keepHandles(ctx, members)
-	switch created := guard.NewTask(members); {
+func (rt *route) showResult(ctx context.Context, result rawjson.Object) rawjson.Object {
+	rt.keepHandles(ctx, result)
+	switch created := guard.NewTask(result); {
 	case rt.Method == methodListTasks:
-		result = rawjson.Edit(result, func(state json.RawMessage) json.RawMessage { return rt.showTask(ctx, state) }, "tasks", rawjson.Each)
+		result = result.Edit(func(state json.RawMessage) json.RawMessage { return rt.showTask(ctx, state) }, "tasks", rawjson.Each)
 	case rt.Task.ID != "":
 		result = rt.showTaskAnswer(ctx, result)
-	case created != nil && rt.CallID != "":
+	case created.IsObject() && rt.CallID != "":
 		result = rt.showNewTask(ctx, result, created)
 	}
-	if rt.Task.ID != "" || members["_meta"] != nil {
-		result, _ = rt.showRelatedTask(ctx, result)
-	}
+	result, _ = rt.showRelatedTask(ctx, result)
 	if rt.Method == methodCall || rt.Method == methodTaskResult {
-		result = rt.fitCallResult(result, members)
+		result = rt.fitCallResult(result)
 	}
 	return result
 }
@@ -97,5 +94,6 @@ func (rt *route) showParams(ctx context.Context, method string, params json.RawM
 			return nil
 		}, "notifications", "taskIds", rawjson.Each)
 	}
-	return rt.showRelatedTask(ctx, params)
+	shown, own := rt.showRelatedTask(ctx, rawjson.Split(params))
+	return shown.Bytes(), own
 }

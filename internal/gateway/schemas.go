@@ -2,52 +2,34 @@ package gateway
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"regexp"
 	"regexp/syntax"
 	"slices"
-	"sync"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
+
+	"example.com/deputy/internal/platform/bounded"
 )
 
-// compiled remembers verdicts on schemas, which each list would otherwise pay for.
-var compiled = struct {
-	sync.Mutex
-	verdicts map[[sha256.Size]byte]bool
-}{verdicts: map[[sha256.Size]byte]bool{}}
-
-const maxVerdicts = 10_000
+// verdicts are by schema, since many tools share one, and a tool's other fields may vary.
+var verdicts = bounded.Memo[struct{}, bool]{MaxBytes: 4 << 20}
 
 // compiles reports whether a schema is valid, and refers to nothing outside itself.
 func compiles(schema json.RawMessage) bool {
-	key := sha256.Sum256(schema)
-	compiled.Lock()
-	verdict, seen := compiled.verdicts[key]
-	compiled.Unlock()
-	if seen {
-		return verdict
-	}
-
-	const name = "urn:deputy:output"
-	compiler := jsonschema.NewCompiler()
-	compiler.UseLoader(jsonschema.SchemeURLLoader{})
-	compiler.UseRegexpEngine(anyPattern)
-	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(schema))
-	if err == nil && compiler.AddResource(name, document) == nil {
+	return verdicts.Get(struct{}{}, schema, func(schema []byte) bool {
+		const name = "urn:deputy:output"
+		compiler := jsonschema.NewCompiler()
+		compiler.UseLoader(jsonschema.SchemeURLLoader{})
+		compiler.UseRegexpEngine(anyPattern)
+		document, err := jsonschema.UnmarshalJSON(bytes.NewReader(schema))
+		if err != nil || compiler.AddResource(name, document) != nil {
+			return false
+		}
 		_, err = compiler.Compile(name)
-		verdict = err == nil
-	}
-
-	compiled.Lock()
-	defer compiled.Unlock()
-	if len(compiled.verdicts) == maxVerdicts {
-		clear(compiled.verdicts)
-	}
-	compiled.verdicts[key] = verdict
-	return verdict
+		return err == nil
+	})
 }
 
 // anyPattern takes the lookarounds and back references that JavaScript has and

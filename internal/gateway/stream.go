@@ -1,16 +1,19 @@
 package gateway
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/mark3labs/mcp-go/client/transport"
 
 	"example.com/deputy/internal/guard"
+	"example.com/deputy/internal/mcp/rawjson"
+	"example.com/deputy/internal/platform/buffers"
 	"example.com/deputy/internal/platform/sse"
 )
 
@@ -28,7 +31,7 @@ type eventStream struct {
 	timer  *time.Timer
 	closed bool
 	// held, once it is not nil, takes what is written until close.
-	held []byte
+	held *bytes.Buffer
 	// unflushed belongs to the goroutine that copies.
 	unflushed bool
 }
@@ -59,7 +62,7 @@ func (s *eventStream) write(event []byte, flush bool) {
 		return
 	}
 	if s.held != nil {
-		s.held = append(s.held, event...)
+		s.held.Write(event)
 		return
 	}
 	_, _ = s.w.Write(event)
@@ -71,14 +74,14 @@ func (s *eventStream) write(event []byte, flush bool) {
 
 // send writes a message as an event.
 func (s *eventStream) send(message []byte) {
-	s.write(fmt.Appendf(nil, "data: %s\n\n", oneLine(message)), true)
+	s.write(slices.Concat([]byte("data: "), rawjson.OneLine(message), []byte("\n\n")), true)
 }
 
 // holdBack keeps all further events from the caller until close.
 func (s *eventStream) holdBack() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.held = []byte{}
+	s.held = buffers.Get()
 }
 
 func (s *eventStream) close() {
@@ -86,7 +89,11 @@ func (s *eventStream) close() {
 	defer s.mu.Unlock()
 	s.closed = true
 	s.timer.Stop()
-	_, _ = s.w.Write(s.held)
+	if s.held != nil {
+		_, _ = s.held.WriteTo(s.w)
+		buffers.Put(s.held)
+		s.held = nil
+	}
 }
 
 // copy passes on a server's events as they come, each byte for byte unless

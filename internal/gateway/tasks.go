@@ -69,12 +69,12 @@ func (rt *route) openTasks() (err error) {
 }
 
 // showNewTask makes the task that a call became the caller's.
-func (rt *route) showNewTask(ctx context.Context, result json.RawMessage, created map[string]json.RawMessage) json.RawMessage {
-	t := task{Server: rt.server, ID: handleIn(created["taskId"]), CallID: rt.CallID, Scopes: rt.Scopes}
+func (rt *route) showNewTask(ctx context.Context, result, created rawjson.Object) rawjson.Object {
+	t := task{Server: rt.server, ID: handleIn(created.Get("taskId")), CallID: rt.CallID, Scopes: rt.Scopes}
 	t.Handle = rt.handles.Seal(rawjson.Of(t), rt.owner())
 	rt.entry("task", rt.server, t.ID).remember(ctx, t, taskLife)
 	rt.Task = t
-	return rawjson.Edit(rawjson.Edit(result, t.rename, "taskId"), t.rename, "task", "taskId")
+	return result.Edit(t.rename, "taskId").Edit(t.rename, "task", "taskId")
 }
 
 func (t task) rename(json.RawMessage) json.RawMessage { return rawjson.Of(t.Handle) }
@@ -102,11 +102,11 @@ func (rt *route) showTask(ctx context.Context, state json.RawMessage) json.RawMe
 }
 
 // showTaskAnswer is for the result of a request that named a task.
-func (rt *route) showTaskAnswer(ctx context.Context, result json.RawMessage) json.RawMessage {
+func (rt *route) showTaskAnswer(ctx context.Context, result rawjson.Object) rawjson.Object {
 	if rt.Method == methodTaskResult {
 		rt.guard.Settle(ctx, rt.Task.CallID, guard.Outcome(result))
-	} else if shown := rt.showTask(ctx, result); shown != nil { // An acknowledgement has no id.
-		return shown
+	} else if shown := rt.showTask(ctx, result.Bytes()); shown != nil { // An acknowledgement has no id.
+		return rawjson.Split(shown)
 	}
 	return result
 }
@@ -122,7 +122,7 @@ func (rt *route) sawError(ctx context.Context, code int) {
 func endOf(state map[string]json.RawMessage) (end orchestrator.Result, ended bool) {
 	switch rawjson.Text(state["status"]) {
 	case "completed":
-		return guard.Outcome(state["result"]), true
+		return guard.Outcome(rawjson.Split(state["result"])), true
 	case "failed":
 		return orchestrator.Result{Status: orchestrator.CallError}, true
 	case "cancelled":
@@ -133,9 +133,9 @@ func endOf(state map[string]json.RawMessage) (end orchestrator.Result, ended boo
 
 // showRelatedTask renames the task that a result or params say they belong to,
 // and reports whether that is none or the caller's.
-func (rt *route) showRelatedTask(ctx context.Context, value json.RawMessage) (shown json.RawMessage, own bool) {
+func (rt *route) showRelatedTask(ctx context.Context, value rawjson.Object) (shown rawjson.Object, own bool) {
 	own = true
-	shown = rawjson.Edit(value, func(id json.RawMessage) json.RawMessage {
+	shown = value.Edit(func(id json.RawMessage) json.RawMessage {
 		t, ok := rt.ownTask(ctx, handleIn(id))
 		if own = ok; !ok {
 			return id

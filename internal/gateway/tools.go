@@ -2,8 +2,6 @@ package gateway
 
 import (
 	"context"
-	"encoding/json"
-	"slices"
 	"strings"
 
 	"github.com/mark3labs/mcp-go/mcp"
@@ -13,55 +11,22 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
-func (q *request) listTools(ctx context.Context) (json.RawMessage, error) {
-	tools, err := q.gather(ctx, func(ctx context.Context, rt *route) (definitions []json.RawMessage, err error) {
-		tools, err := q.guard.Tools(ctx, rt.access.Grant)
-		for _, tool := range tools {
-			if definition := rt.showTool(tool); definition != nil && !rt.shadowed(tool, tools) {
-				definitions = append(definitions, definition)
-			}
-		}
-		return definitions, err
-	})
-	return rawjson.With(nil, "tools", tools), err
-}
-
-// showTool returns a tool's definition as the caller gets it, or nil if they do not.
-func (rt *route) showTool(tool orchestrator.Tool) json.RawMessage {
-	if !rt.lists(rt.access, tool) {
-		return nil
-	}
-	definition := rawjson.With(tool.Definition, "name", rawjson.Of(rt.showToolName(tool.Name)))
-	if tool.InputSchema == nil {
-		definition = rawjson.With(definition, "inputSchema", empty)
-	}
-	if revision := rt.revision(); revision != "" && revision != mcp.ProtocolVersion20251125 {
-		definition = rawjson.Without(definition, "execution") // Deputy waits for the task in its place.
-	}
-	return rt.fitTool(rt.showApp(definition))
-}
-
-// shadowed reports whether a tool's shortened name is another's whole one.
-func (rt *route) shadowed(tool orchestrator.Tool, tools []orchestrator.Tool) bool {
-	shown := rt.showToolName(tool.Name)
-	return shown != rt.showName(tool.Name) && slices.ContainsFunc(tools, func(other orchestrator.Tool) bool { return rt.showName(other.Name) == shown })
-}
-
-func (q *request) callTool(ctx context.Context) (json.RawMessage, error) {
+func (q *request) callTool(ctx context.Context) (result rawjson.Object, _ error) {
 	rt, err := q.routeByTool(ctx)
 	if err != nil {
-		return nil, err
+		return result, err
 	}
-	outcome, err := rt.runCall(ctx, rt.findListed, func(tool orchestrator.Tool) (orchestrator.Result, error) {
-		return q.guard.RelayCall(guard.WithHooks(ctx, rt.hooks()), rt.access.Grant, tool, rt.CallID, q.message.Params)
+	outcome, err := rt.runCall(ctx, rt.findListed, func(tool orchestrator.Tool) (outcome orchestrator.Result, err error) {
+		outcome, result, err = q.guard.RelayCall(guard.WithHooks(ctx, rt.hooks()), rt.access.Grant, tool, rt.CallID, q.message.Params)
+		return outcome, err
 	})
 	switch {
 	case err != nil:
-		return nil, err
+		return rawjson.Object{}, err
 	case outcome.Raw == nil:
-		return rawjson.Of(map[string]any{"content": []mcp.Content{mcp.NewTextContent(outcome.Reason)}, "isError": true}), nil
+		return objectOf(map[string]any{"content": []mcp.Content{mcp.NewTextContent(outcome.Reason)}, "isError": true}), nil
 	}
-	return rt.showURIs(ctx, rt.showResult(ctx, outcome.Raw)), nil
+	return rt.showURIs(ctx, rt.showResult(ctx, result)), nil
 }
 
 func (q *request) routeByTool(ctx context.Context) (*route, error) {
@@ -102,7 +67,7 @@ func (q *request) findShortened(ctx context.Context, shown string) (server, name
 // lengthen finds the tool whose name was shortened to shown.
 func (rt *route) lengthen(ctx context.Context, shown string) (orchestrator.Tool, bool) {
 	if rt.merged() && mayBeShortened(shown) {
-		tools, _ := rt.guard.Tools(ctx, rt.access.Grant) // Without a list, there is no such tool.
+		tools, _ := rt.guard.Listed(ctx, rt.access.Grant) // Without a list, there is no such tool.
 		for _, tool := range tools {
 			if rt.showToolName(tool.Name) == shown && !rt.shadowed(tool, tools) {
 				return tool, true

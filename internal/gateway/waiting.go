@@ -63,6 +63,6 @@ func (q *request) sendToPage(waitsFor, url, message string) bool {
 		return true
 	}
 	question := outgoing{Method: string(mcp.MethodElicitationCreate), Params: rawjson.Of(params)}
-	result := rawjson.Of(map[string]any{"resultType": mcp.ResultTypeInputRequired, "inputRequests": map[string]outgoing{pageKey: question}})
+	result := objectOf(map[string]any{"resultType": mcp.ResultTypeInputRequired, "inputRequests": map[string]outgoing{pageKey: question}})
 	return (&response{request: q}).end(result, nil) == nil
 }

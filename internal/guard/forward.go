@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"net/http"
 	"slices"
 
 	"example.com/deputy/broker"
@@ -18,6 +17,8 @@ type (
 	ServerError = mcpclient.Error
 	// Forwarded is a request of an agent that has its own session with the server.
 	Forwarded = mcpclient.Forwarded
+	// Reply is the response to that.
+	Reply = mcpclient.Reply
 )
 
 // WithClientAddress makes the requests under a context name their client.
@@ -48,22 +49,22 @@ func SharesCredential(grant broker.Grant) bool {
 // CanForward reports whether a server can take an agent's requests as they are.
 func (g *Guard) CanForward(server string) bool { return g.client.CanForward(server) }
 
-// Forward passes on a request that changes nothing, and hands receive its response.
-func (g *Guard) Forward(ctx context.Context, grant broker.Grant, request Forwarded, receive func(*http.Response) error) error {
+// Forward passes on a request that changes nothing, and hands receive its reply.
+func (g *Guard) Forward(ctx context.Context, grant broker.Grant, request Forwarded, receive func(Reply) error) error {
 	return g.client.Forward(ctx, grant, request, receive)
 }
 
 // ForwardCall is [Guard.Forward] for a call of tool, which is judged and audited
 // like any other. outcome says how the call ended, with no Status if that was not seen.
 func (g *Guard) ForwardCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, arguments json.RawMessage,
-	request Forwarded, receive func(*http.Response) error, outcome func() orchestrator.Result,
+	request Forwarded, receive func(Reply) error, outcome func() orchestrator.Result,
 ) error {
 	request.Write = !tool.ReadOnly
 	_, err := g.send(ctx, grant, tool, callID, arguments, func(ctx context.Context) (orchestrator.Result, error) {
 		status := 0
-		err := g.client.Forward(ctx, grant, request, func(response *http.Response) error {
-			status = response.StatusCode
-			return receive(response)
+		err := g.client.Forward(ctx, grant, request, func(reply Reply) error {
+			status = reply.Status
+			return receive(reply)
 		})
 		switch failure, failed := errors.AsType[*ServerError](err); {
 		case outcome().Status != "":

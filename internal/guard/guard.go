@@ -151,8 +151,14 @@ func (g *Guard) Refuse(user identity.User, server, reason string) {
 // Tools lists the tools that the server shows to the grant's user and that the
 // operator lets through.
 func (g *Guard) Tools(ctx context.Context, grant broker.Grant) ([]orchestrator.Tool, error) {
-	tools, _, err := g.listTools(ctx, grant, time.Time{})
+	tools, err := g.Listed(ctx, grant)
 	return g.markRefusals(grant, tools), err
+}
+
+// Listed is [Guard.Tools] with no Refusal set. The slice may be shared: do not change it.
+func (g *Guard) Listed(ctx context.Context, grant broker.Grant) ([]orchestrator.Tool, error) {
+	tools, _, err := g.listTools(ctx, grant, time.Time{})
+	return tools, err
 }
 
 // Tool finds one of [Guard.Tools] by name. One that is not listed is what the

@@ -3,7 +3,6 @@ package guard_test
 import (
 	"context"
 	"errors"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
@@ -133,12 +132,11 @@ var doors = map[string]func(*rig, broker.Grant, orchestrator.Tool) error{
 			Body: []byte(`{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"` + tool.Name + `"}}`),
 		}
 		var outcome orchestrator.CallStatus
-		return r.ForwardCall(r.t.Context(), grant, tool, "", nil, request, func(response *http.Response) error {
-			body, err := io.ReadAll(response.Body)
-			if strings.Contains(string(body), "done") {
+		return r.ForwardCall(r.t.Context(), grant, tool, "", nil, request, func(reply guard.Reply) error {
+			if strings.Contains(string(reply.Body), "done") {
 				outcome = orchestrator.CallOK
 			}
-			return err
+			return nil
 		}, func() orchestrator.Result { return orchestrator.Result{Status: outcome} })
 	},
 }

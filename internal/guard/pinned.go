@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -30,11 +31,12 @@ func (g *Guard) listTools(ctx context.Context, grant broker.Grant, since time.Ti
 		all, err = g.client.ToolsSince(ctx, grant, since)
 		return all, all, err
 	}
-	if all, err = g.client.ToolsSince(ctx, grant, time.Now()); err != nil {
+	began := time.Now()
+	if all, err = g.client.FreshTools(ctx, grant); err != nil {
 		return nil, nil, err
 	}
 	viewer := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", grant.User.ID(), grant.User.ClientID, grant.Granted))
-	if trusted, err = g.pins.Screen(ctx, grant.Server, hex.EncodeToString(viewer[:]), all); err != nil {
+	if trusted, err = g.pins.Screen(ctx, grant.Server, hex.EncodeToString(viewer[:]), all, began); err != nil {
 		slog.ErrorContext(ctx, "the pins of tools cannot be read", "server", grant.Server, "error", err)
 		return nil, nil, errNoPins
 	}
@@ -63,8 +65,12 @@ func (g *Guard) Trusted(ctx context.Context, grant broker.Grant) func(orchestrat
 	if !g.pinned[grant.Server] {
 		return func(orchestrator.Tool) bool { return true }
 	}
-	trusted, _, _ := g.listTools(ctx, grant, time.Time{})
+	tools, _ := g.Listed(ctx, grant)
+	trusted := make(map[string]json.RawMessage, len(tools))
+	for _, tool := range tools {
+		trusted[tool.Name] = tool.Definition
+	}
 	return func(tool orchestrator.Tool) bool {
-		return slices.ContainsFunc(trusted, func(t orchestrator.Tool) bool { return t.Name == tool.Name && pins.Same(t.Definition, tool.Definition) })
+		return trusted[tool.Name] != nil && pins.Same(trusted[tool.Name], tool.Definition)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"example.com/deputy/broker"
 	"example.com/deputy/internal/mcp/mcpclient"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/orchestrator"
 )
 
@@ -30,7 +31,7 @@ var (
 // Relay has the requests that change nothing but the peer's own session and tasks.
 type Relay interface {
 	Describe(ctx context.Context, grant broker.Grant) (ServerInfo, error)
-	Relay(ctx context.Context, grant broker.Grant, method string, params map[string]json.RawMessage) (json.RawMessage, error)
+	Relay(ctx context.Context, grant broker.Grant, method string, params map[string]json.RawMessage) (rawjson.Object, error)
 	Listen(ctx context.Context, grant broker.Grant, subscriber string, hooks Hooks, ready func()) error
 	Subscribe(ctx context.Context, grant broker.Grant, subscriber, uri string) error
 	Unsubscribe(ctx context.Context, grant broker.Grant, subscriber, uri string) error
@@ -42,9 +43,13 @@ type Relay interface {
 // Harmless returns the requests that need no judgement and leave no record.
 func (g *Guard) Harmless() Relay { return g.client }
 
-// RelayCall is [Guard.Try] for a peer's tools/call, given its params.
-func (g *Guard) RelayCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, params map[string]json.RawMessage) (orchestrator.Result, error) {
-	return g.send(ctx, grant, tool, callID, params["arguments"], func(ctx context.Context) (orchestrator.Result, error) {
-		return g.client.RelayCall(ctx, grant, tool, params)
+// RelayCall is [Guard.Try] for a peer's tools/call, given its params. raw is the
+// result's Raw, taken apart.
+func (g *Guard) RelayCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, params map[string]json.RawMessage,
+) (result orchestrator.Result, raw rawjson.Object, err error) {
+	result, err = g.send(ctx, grant, tool, callID, params["arguments"], func(ctx context.Context) (result orchestrator.Result, err error) {
+		result, raw, err = g.client.RelayCall(ctx, grant, tool, params)
+		return result, err
 	})
+	return result, raw, err
 }

@@ -1,8 +1,8 @@
 // Package pins remembers the tools of a server as they were when it was trusted,
 // and holds back one that is new or differs until an operator accepts it.
 //
-// All of it is in the database and nothing is cached, so every replica and the
-// operator's command agree at once.
+// All of it is in the database, and no request goes by what was read before it
+// began, so every replica and the operator's command agree at once.
 package pins
 
 import (
@@ -12,9 +12,12 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+	"sync"
+	"time"
 
 	"github.com/tidwall/pretty"
 
+	"example.com/deputy/internal/platform/bounded"
 	"example.com/deputy/internal/platform/sqldb"
 	"example.com/deputy/orchestrator"
 )
@@ -27,11 +30,21 @@ var migrations embed.FS
 const maxHeldBytes = 32 << 20
 
 // Store is safe for concurrent use.
-type Store struct{ db *sqldb.DB }
+type Store struct {
+	db *sqldb.DB
+	// readings has each server's last *reading.
+	readings sync.Map
+}
+
+// reading is a server's pins as they were at some moment after began.
+type reading struct {
+	began time.Time
+	pins  map[string]pin
+}
 
 // Open prepares the table in db.
 func Open(ctx context.Context, db *sqldb.DB) (*Store, error) {
-	return &Store{db}, db.Migrate(ctx, "pins", migrations)
+	return &Store{db: db}, db.Migrate(ctx, "pins", migrations)
 }
 
 // pin is a row of tool_pins.
@@ -49,17 +62,31 @@ func (s *Store) load(ctx context.Context, server string) (map[string]pin, error)
 	return pins, err
 }
 
+// loadSince returns pins that were read after since. Requests that are under way
+// together thus share a read.
+func (s *Store) loadSince(ctx context.Context, server string, since time.Time) (map[string]pin, error) {
+	if last, ok := s.readings.Load(server); ok && last.(*reading).began.After(since) {
+		return last.(*reading).pins, nil
+	}
+	began := time.Now()
+	pins, err := s.load(ctx, server)
+	if err == nil {
+		s.readings.Store(server, &reading{began, pins})
+	}
+	return pins, err
+}
+
 // Screen takes the whole list that a server has just given, and returns the tools
 // in it that are trusted. It notes the others for [Store.Changes]. viewer stands
-// for all that the list could depend on.
-func (s *Store) Screen(ctx context.Context, server, viewer string, tools []orchestrator.Tool) ([]orchestrator.Tool, error) {
+// for all that the list could depend on, and began is when it was wanted.
+func (s *Store) Screen(ctx context.Context, server, viewer string, tools []orchestrator.Tool, began time.Time) ([]orchestrator.Tool, error) {
 	listed := make(map[string]string, len(tools))
 	for _, tool := range tools {
 		if sqldb.Text(tool.Name) == tool.Name { // Any other name could not be stored as it is.
 			listed[tool.Name] = canonical(tool.Definition)
 		}
 	}
-	pins, err := s.load(ctx, server)
+	pins, err := s.loadSince(ctx, server, began)
 	if _, known := pins[""]; err == nil && !known {
 		if err = s.trustFirst(ctx, server, listed); err == nil {
 			pins, err = s.load(ctx, server)
@@ -129,5 +156,9 @@ func Same(a, b json.RawMessage) bool { return canonical(a) == canonical(b) }
 // canonical works on the text and not on a decoded value, which would lose a
 // repeated key that some other reader acts on.
 func canonical(definition json.RawMessage) string {
-	return sqldb.Text(string(pretty.Ugly(pretty.PrettyOptions(definition, &pretty.Options{SortKeys: true}))))
+	return canonicals.Get(struct{}{}, definition, func(definition []byte) string {
+		return sqldb.Text(string(pretty.Ugly(pretty.PrettyOptions(definition, &pretty.Options{SortKeys: true}))))
+	})
 }
+
+var canonicals = bounded.Memo[struct{}, string]{MaxBytes: 8 << 20}

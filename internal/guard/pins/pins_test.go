@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -42,7 +43,7 @@ func (s store) screen(server, user string, definitions ...string) string {
 	for _, definition := range definitions {
 		tools = append(tools, orchestrator.Tool{Name: gjson.Get(definition, "name").Str, Definition: []byte(definition)})
 	}
-	trusted, err := s.Screen(s.t.Context(), server, user, tools)
+	trusted, err := s.Screen(s.t.Context(), server, user, tools, time.Now())
 	if err != nil {
 		s.t.Error(err)
 	}

@@ -98,7 +98,7 @@ func (a *attempt) hide(text []byte, minLength int) []byte {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	for _, secret := range a.secrets {
-		if len(secret) >= minLength && len(secret) <= len(text) && bytes.Contains(text, []byte(secret)) {
+		if len(secret) >= minLength && contains(text, secret) {
 			text = bytes.ReplaceAll(text, []byte(secret), []byte("[redacted]"))
 		}
 	}

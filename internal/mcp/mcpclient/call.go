@@ -65,7 +65,7 @@ func (c *Client) call(ctx context.Context, grant broker.Grant, tool orchestrator
 	defer cancel()
 	raw, failure := l.request(ctx, grant, r)
 	for round := 1; !inRounds && failure == nil && round < maxRounds && onlyWantsRepeating(raw); round++ {
-		r.params["requestState"] = rawjson.Members(raw)["requestState"]
+		r.params["requestState"] = raw.Get("requestState")
 		raw, failure = l.request(ctx, grant, r)
 	}
 	switch {
@@ -73,8 +73,8 @@ func (c *Client) call(ctx context.Context, grant broker.Grant, tool orchestrator
 		return orchestrator.Result{Status: CallInputRequired, Reason: needsInput}, failure
 	case failure != nil:
 		return failure.Result(), failure
-	case inRounds && gjson.GetBytes(raw, "resultType").Str == string(mcp.ResultTypeInputRequired):
-		return orchestrator.Result{Status: CallInputRequired, Reason: needsInput, Raw: raw}, nil
+	case inRounds && wantsInput(raw):
+		return orchestrator.Result{Status: CallInputRequired, Reason: needsInput, Raw: raw.Bytes()}, nil
 	}
 	result := readResult(tool, raw)
 	if result.Status == orchestrator.CallDenied {
@@ -84,9 +84,8 @@ func (c *Client) call(ctx context.Context, grant broker.Grant, tool orchestrator
 }
 
 // onlyWantsRepeating reports whether a result asks for nothing but its state to be sent back.
-func onlyWantsRepeating(raw json.RawMessage) bool {
-	result := rawjson.Members(raw)
-	return rawjson.Text(result["resultType"]) == string(mcp.ResultTypeInputRequired) && result["requestState"] != nil && len(rawjson.Members(result["inputRequests"])) == 0
+func onlyWantsRepeating(result rawjson.Object) bool {
+	return wantsInput(result) && result.Get("requestState") != nil && len(rawjson.Members(result.Get("inputRequests"))) == 0
 }
 
 var badArguments = orchestrator.Result{Status: orchestrator.CallError, Reason: "The arguments are not a JSON object."}

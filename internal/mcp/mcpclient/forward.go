@@ -28,16 +28,25 @@ type Forwarded struct {
 	Waits bool
 }
 
+// Reply is a server's response to a [Forwarded], with Deputy's credential taken out.
+type Reply struct {
+	Status int
+	Header http.Header
+	// Stream is set for a 2xx with events. Any other reply has its whole Body.
+	Stream io.Reader
+	Body   []byte
+}
+
 // CanForward reports whether a server speaks Streamable HTTP.
 func (c *Client) CanForward(server string) bool {
 	s, ok := c.servers[server]
 	return ok && s.Transport == transportHTTP
 }
 
-// Forward sends f with the grant's credential and hands the response to
+// Forward sends f with the grant's credential and hands the reply to
 // receive, unless it is a 401, a 403 or a redirect. Those, and a failure to
 // send or to receive, are an [*Error].
-func (c *Client) Forward(ctx context.Context, grant broker.Grant, f Forwarded, receive func(*http.Response) error) error {
+func (c *Client) Forward(ctx context.Context, grant broker.Grant, f Forwarded, receive func(Reply) error) error {
 	l, failure := c.link(ctx, grant)
 	if failure != nil {
 		return failure
@@ -72,11 +81,11 @@ func (l *link) cancelForwarded(ctx context.Context, grant broker.Grant, f Forwar
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 		defer cancel()
 		notice := Forwarded{Method: http.MethodPost, Header: header, Body: body}
-		_ = l.forward(ctx, &attempt{grant: grant, cleanup: true}, notice, func(*http.Response) error { return nil }) // Cancellation is a request, not a promise.
+		_ = l.forward(ctx, &attempt{grant: grant, cleanup: true}, notice, func(Reply) error { return nil }) // Cancellation is a request, not a promise.
 	})
 }
 
-func (l *link) forward(ctx context.Context, a *attempt, f Forwarded, receive func(*http.Response) error) error {
+func (l *link) forward(ctx context.Context, a *attempt, f Forwarded, receive func(Reply) error) error {
 	r, err := http.NewRequestWithContext(ctx, f.Method, l.server.URL, bytes.NewReader(f.Body))
 	if err != nil {
 		return err
@@ -88,16 +97,21 @@ func (l *link) forward(ctx context.Context, a *attempt, f Forwarded, receive fun
 	}
 	defer response.Body.Close()
 
-	switch status := response.StatusCode; {
+	reply := Reply{Status: response.StatusCode, Header: response.Header}
+	switch status := reply.Status; {
 	case status == http.StatusUnauthorized || status == http.StatusForbidden || status/100 == 3:
 		return readAnswer(a, response)
 	case status/100 != 2:
-		body, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorBytes)) // The status stands without its body.
-		response.Body = io.NopCloser(bytes.NewReader(a.redactResult(body)))
+		reply.Body, _ = io.ReadAll(io.LimitReader(response.Body, maxErrorBytes)) // The status stands without its body.
+	case isStream(response):
+		reply.Stream = progressReader{a.redacting(response.Body), ctx}
 	default:
-		response.Body = io.NopCloser(progressReader{a.redacting(response.Body), ctx})
+		if reply.Body, err = readWhole(response); err != nil {
+			return err
+		}
 	}
-	return receive(response)
+	reply.Body = a.redactResult(reply.Body)
+	return receive(reply)
 }
 
 type addressKey struct{}

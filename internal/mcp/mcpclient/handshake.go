@@ -106,7 +106,7 @@ func (s *session) discover(ctx context.Context, a *attempt) error {
 		SupportedVersions []string                   `json:"supportedVersions"`
 		Meta              map[string]json.RawMessage `json:"_meta"`
 	}
-	if err := json.Unmarshal(raw, &result); err != nil || !slices.Contains(result.SupportedVersions, s.version()) {
+	if err := json.Unmarshal(raw.Bytes(), &result); err != nil || !slices.Contains(result.SupportedVersions, s.version()) {
 		return protocolError("does not speak MCP revision " + s.version())
 	}
 	s.info = result.Info
@@ -142,7 +142,7 @@ func (s *session) initialize(ctx context.Context, a *attempt) error {
 		Info
 		ProtocolVersion string `json:"protocolVersion"`
 	}
-	switch err := json.Unmarshal(raw, &result); {
+	switch err := json.Unmarshal(raw.Bytes(), &result); {
 	case err != nil:
 		return protocolError("gave an answer to initialize that is not MCP")
 	case !mcp.IsValidProtocolVersion(result.ProtocolVersion):

@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 
 	"github.com/mark3labs/mcp-go/client/transport"
+
+	"example.com/deputy/internal/platform/buffers"
 )
 
 const (
@@ -56,19 +58,21 @@ func (l *link) roundTrip(r *http.Request) (*http.Response, error) {
 	if r.Method == http.MethodPost {
 		a.accepted.Store(true)
 	}
-	if contentType := response.Header.Get("Content-Type"); response.ContentLength < 0 && strings.HasPrefix(contentType, "application/json") {
-		return response, readAhead(response)
-	}
 	return response, nil
 }
 
-// readAhead reads a chunked body to its end. mcp-go stops at the last brace,
-// which costs the connection.
-func readAhead(response *http.Response) error {
+// readWhole reads a body that is one message, and closes it. Reading to its very
+// end keeps the connection.
+func readWhole(response *http.Response) ([]byte, error) {
 	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, MaxMessageBytes+1))
-	response.Body = io.NopCloser(bytes.NewReader(body))
-	return err
+	body := buffers.Get()
+	defer buffers.Put(body)
+	if _, err := body.ReadFrom(io.LimitReader(response.Body, MaxMessageBytes+1)); err != nil {
+		return nil, err
+	} else if body.Len() > MaxMessageBytes {
+		return nil, transport.ErrMessageTooLarge
+	}
+	return bytes.Clone(body.Bytes()), nil
 }
 
 // exchange sends r with the attempt's credential. A redirect is followed only

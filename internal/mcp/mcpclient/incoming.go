@@ -1,11 +1,11 @@
 package mcpclient
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/mark3labs/mcp-go/client/transport"
@@ -18,13 +18,16 @@ import (
 
 // What a server sends unasked is read here, as bytes, before mcp-go sees it.
 // mcp-go would lose the order of a form's fields, give a person 30 seconds to
-// fill it in, and on HTTP+SSE drop it.
+// fill it in, and on HTTP+SSE drop it. So is a result, which mcp-go would go
+// through up to four times.
 
 const (
 	// askTimeout is how long a server's request may wait for its answer.
 	askTimeout = 10 * time.Minute
 	// maxQuestions bounds the requests of a server that wait on one session.
 	maxQuestions = 256
+	// resultTaken is what mcp-go is given in the place of a result.
+	resultTaken = `"taken"`
 )
 
 // ignoreRequest keeps mcp-go from answering what [session.receive] does.
@@ -32,27 +35,41 @@ func ignoreRequest(context.Context, transport.JSONRPCRequest) (*transport.JSONRP
 	return nil, nil
 }
 
-// receive sees each message of the server. via is the request whose response
-// carried it, which on stdio is none.
-func (s *session) receive(via *attempt, message []byte) {
-	method := gjson.GetBytes(message, "method").Str
+// receive sees each message of the server, and returns it as mcp-go is to get it.
+// via is the request whose response carried it, which on stdio is none. message
+// must be the caller's to give away.
+func (s *session) receive(via *attempt, message []byte) []byte {
+	envelope, result := rawjson.Read(message, "result")
+	method := rawjson.Text(envelope.Get("method"))
 	if method == "" {
 		s.open.answered(message)
-		return
-	}
-	if !gjson.ValidBytes(message) {
-		return
+		return s.takeResult(envelope, result).Bytes()
 	}
 	var owner *openRequest
 	if via != nil {
-		message, owner = via.redactResult(message), via.open.Load()
+		envelope, owner = rawjson.Split(via.redactResult(message)), via.open.Load()
 	}
-	members := rawjson.Members(bytes.Clone(message))
-	if id := members["id"]; id != nil && string(id) != "null" {
-		s.onRequest(owner, id, method, members["params"])
+	if id := envelope.Get("id"); id != nil && string(id) != "null" {
+		s.onRequest(owner, id, method, envelope.Get("params"))
 	} else {
-		s.onNotification(owner, method, members["params"])
+		s.onNotification(owner, method, envelope.Get("params"))
 	}
+	return message
+}
+
+// takeResult hands a result straight to the request that waits for it, and returns
+// the rest of its message. Whether that is the answer is still mcp-go's to say.
+func (s *session) takeResult(envelope, result rawjson.Object) rawjson.Object {
+	id, err := strconv.ParseInt(string(envelope.Get("id")), 10, 64)
+	if err != nil || !result.IsObject() {
+		return envelope
+	}
+	waiting, ok := s.results.LoadAndDelete(id)
+	if !ok {
+		return envelope
+	}
+	waiting.(chan rawjson.Object) <- result
+	return envelope.With("result", json.RawMessage(resultTaken))
 }
 
 func (s *session) onNotification(owner *openRequest, method string, params json.RawMessage) {

@@ -1,8 +1,8 @@
 package mcpclient
 
 import (
+	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"net/url"
@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // link is all that is kept for one user or peer on one server: a session, which is
@@ -69,17 +70,20 @@ func (l *link) withSession(ctx context.Context, grant broker.Grant, use func(con
 
 // request sends r and returns its result. It tries once more where that is
 // both safe and likely to help.
-func (l *link) request(ctx context.Context, grant broker.Grant, r request) (json.RawMessage, *Error) {
+func (l *link) request(ctx context.Context, grant broker.Grant, r request) (none rawjson.Object, _ *Error) {
 	for retried := false; ; retried = true {
 		s, failure := l.connect(ctx, grant)
 		if failure != nil {
-			return nil, failure
+			return none, failure
 		}
 		a := &attempt{grant: grant, write: r.write}
 		result, err := s.send(ctx, a, r)
 		if err == nil {
 			s.release()
-			return a.redactResult(result), nil
+			if redacted := a.redactResult(result.Bytes()); !bytes.Equal(redacted, result.Bytes()) {
+				result = rawjson.Split(redacted)
+			}
+			return result, nil
 		}
 
 		failure = l.explain(ctx, a, err)
@@ -96,7 +100,7 @@ func (l *link) request(ctx context.Context, grant broker.Grant, r request) (json
 
 		again := gone || errors.Is(err, errUnsent) || (!r.write && (stale || failure.unreachable || a.brokeOff(err)))
 		if retried || !again || ctx.Err() != nil {
-			return nil, failure
+			return none, failure
 		}
 	}
 }

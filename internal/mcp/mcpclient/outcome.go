@@ -1,8 +1,6 @@
 package mcpclient
 
 import (
-	"encoding/json"
-
 	"github.com/mark3labs/mcp-go/mcp"
 	"github.com/tidwall/gjson"
 
@@ -24,30 +22,33 @@ const needsInput = "The server asked for input before going on."
 
 // Outcome says what the result of a tools/call means, without decoding its
 // content. Any Reason is Deputy's own words.
-func Outcome(raw json.RawMessage) orchestrator.Result {
-	members := rawjson.Members(raw)
-	result := orchestrator.Result{Status: orchestrator.CallOK, Raw: raw, Structured: members["structuredContent"]}
-	switch isError := string(members["isError"]) == "true"; {
-	case isError && gjson.GetBytes(members["_meta"], MetaDenied).Type == gjson.True:
-		result.Status = orchestrator.CallDenied
+func Outcome(result rawjson.Object) orchestrator.Result {
+	outcome := orchestrator.Result{Status: orchestrator.CallOK, Raw: result.Bytes()}
+	switch isError := string(result.Get("isError")) == "true"; {
+	case isError && gjson.GetBytes(result.Get("_meta"), MetaDenied).Type == gjson.True:
+		outcome.Status = orchestrator.CallDenied
 	case isError:
-		result.Status = orchestrator.CallError
-	case rawjson.Text(members["resultType"]) == string(mcp.ResultTypeInputRequired):
-		result.Status, result.Reason = CallInputRequired, needsInput
-	case NewTask(members) != nil:
-		result.Status, result.Reason = CallPending, "The call goes on as a task."
+		outcome.Status = orchestrator.CallError
+	case wantsInput(result):
+		outcome.Status, outcome.Reason = CallInputRequired, needsInput
+	case NewTask(result).IsObject():
+		outcome.Status, outcome.Reason = CallPending, "The call goes on as a task."
 	}
-	return result
+	return outcome
 }
 
-// NewTask returns the task that a call became, given the members of its result,
-// or nil. Revision 2025-11-25 nests it, and the later extension does not.
-func NewTask(result map[string]json.RawMessage) map[string]json.RawMessage {
-	if rawjson.Text(result["resultType"]) == "task" {
+func wantsInput(result rawjson.Object) bool {
+	return rawjson.Text(result.Get("resultType")) == string(mcp.ResultTypeInputRequired)
+}
+
+// NewTask returns the task that a call became, or what is no object. Revision
+// 2025-11-25 nests it in the result, and the later extension does not.
+func NewTask(result rawjson.Object) rawjson.Object {
+	if rawjson.Text(result.Get("resultType")) == "task" {
 		return result
 	}
-	if task := rawjson.Members(result["task"]); task["taskId"] != nil {
+	if task := rawjson.Split(result.Get("task")); task.Get("taskId") != nil {
 		return task
 	}
-	return nil
+	return rawjson.Object{}
 }

@@ -3,7 +3,6 @@ package mcpclient
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"io"
 	"log/slog"
@@ -11,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/bounded"
 )
 
@@ -63,8 +63,7 @@ func (out *processOutput) Read(p []byte) (int, error) {
 			out.session.lost.Store(true)
 			return 0, io.EOF
 		}
-		message := messageIn(out.lines.Bytes())
-		out.session.receive(nil, message)
+		message := out.session.receive(nil, bytes.Clone(messageIn(out.lines.Bytes())))
 		out.unread.Reset(append(message[:len(message):len(message)], '\n'))
 	}
 	return out.unread.Read(p)
@@ -79,7 +78,7 @@ func messageIn(line []byte) []byte {
 		if start < 0 {
 			break
 		}
-		if rest = rest[start:]; json.Valid(rest) {
+		if rest = rest[start:]; rawjson.Valid(rest) {
 			return rest
 		}
 		rest = rest[1:]

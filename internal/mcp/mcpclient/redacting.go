@@ -116,8 +116,28 @@ func (r *redactingReader) Read(p []byte) (int, error) {
 		}
 	}
 	n := copy(p, r.pending[:r.ready])
-	if r.pending, r.ready = r.pending[n:], r.ready-n; r.ready > 0 {
+	if r.pending, r.ready = slices.Delete(r.pending, 0, n), r.ready-n; r.ready > 0 {
 		return n, nil
 	}
 	return n, r.err
+}
+
+// contains is Horspool's search, which leaps the secret's whole length from each byte
+// that is not in it. For a token, [bytes.Contains] would hash every byte of text.
+func contains(text []byte, secret string) bool {
+	last := len(secret) - 1
+	if last < 0 || last >= len(text) {
+		return last < 0
+	}
+	// after has 1 + the last place of each byte in the secret, its final byte aside.
+	var after [256]int32
+	for i := range last {
+		after[secret[i]] = int32(i + 1)
+	}
+	for end := last; end < len(text); end += len(secret) - int(after[text[end]]) {
+		if text[end] == secret[last] && string(text[end-last:end+1]) == secret {
+			return true
+		}
+	}
+	return false
 }

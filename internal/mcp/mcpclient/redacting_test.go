@@ -3,6 +3,7 @@ package mcpclient
 import (
 	"encoding/json"
 	"io"
+	"math/rand/v2"
 	"net/http"
 	"strings"
 	"testing"
@@ -45,6 +46,22 @@ func TestASecretIsRedactedHoweverJSONSpellsIt(t *testing.T) {
 	} {
 		if got, err := io.ReadAll(a.redacting(iotest.OneByteReader(strings.NewReader(spelling)))); string(got) != want || err != nil {
 			t.Errorf("%s became %s, %v", spelling, got, err)
+		}
+	}
+}
+
+func TestTheSearchForASecretLeapsOverNone(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	word := func(most int) string {
+		letters := make([]byte, random.IntN(most))
+		for i := range letters {
+			letters[i] = "aab\xff"[random.IntN(4)]
+		}
+		return string(letters)
+	}
+	for range 20_000 {
+		if text, secret := word(40), word(7); contains([]byte(text), secret) != strings.Contains(text, secret) {
+			t.Fatalf("%q in %q", secret, text)
 		}
 	}
 }

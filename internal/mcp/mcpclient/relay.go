@@ -43,34 +43,34 @@ func (c *Client) Describe(ctx context.Context, grant broker.Grant) (info Info, e
 
 // Relay sends a peer's request that is no call, such as resources/read, and
 // returns its result as it came. The error is an [*Error].
-func (c *Client) Relay(ctx context.Context, grant broker.Grant, method string, params map[string]json.RawMessage) (json.RawMessage, error) {
+func (c *Client) Relay(ctx context.Context, grant broker.Grant, method string, params map[string]json.RawMessage) (result rawjson.Object, _ error) {
 	l, failure := c.link(ctx, grant)
 	if failure != nil {
-		return nil, failure
+		return result, failure
 	}
 	ctx, cancel := l.server.bound(ctx)
 	defer cancel()
 	if method == methodTaskResult {
 		defer pauseTimeout(ctx)()
 	}
-	result, failure := l.converse(ctx, grant, relayed(method, params))
-	if failure != nil {
-		return nil, failure
+	if result, failure = l.converse(ctx, grant, relayed(method, params)); failure != nil {
+		return result, failure
 	}
 	return result, nil
 }
 
 // RelayCall is [Client.Call] for a peer, whose params are those of its
 // tools/call. The result has no Text, and may be a task or a request for input
-// if the peer's revision has those.
-func (c *Client) RelayCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, params map[string]json.RawMessage) (orchestrator.Result, error) {
+// if the peer's revision has those. raw is its Raw, taken apart.
+func (c *Client) RelayCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, params map[string]json.RawMessage,
+) (result orchestrator.Result, raw rawjson.Object, _ error) {
 	l, failure := c.link(ctx, grant)
 	if failure != nil {
-		return failure.Result(), failure
+		return failure.Result(), raw, failure
 	}
 	r, ok := relayed(string(mcp.MethodToolsCall), params).calling(tool, params["arguments"])
 	if !ok {
-		return badArguments, nil
+		return badArguments, raw, nil
 	}
 	// Only a client of this one revision can ask for a task. For the others, Deputy does.
 	awaits := peerOf(ctx).Revision != mcp.ProtocolVersion20251125 && params["task"] == nil &&
@@ -81,22 +81,20 @@ func (c *Client) RelayCall(ctx context.Context, grant broker.Grant, tool orchest
 
 	ctx, cancel := l.server.bound(ctx)
 	defer cancel()
-	raw, failure := l.converse(ctx, grant, r)
-	if awaits && failure == nil {
+	if raw, failure = l.converse(ctx, grant, r); awaits && failure == nil {
 		raw, failure = l.awaitTask(ctx, grant, r, raw)
 	}
-	if failure == nil && !gjson.ParseBytes(raw).IsObject() {
+	if failure == nil && !raw.IsObject() {
 		failure = notMCP(tool)
 	}
 	if failure != nil {
-		return failure.Result(), failure
+		return failure.Result(), raw, failure
 	}
-	result := Outcome(raw)
-	if result.Status == orchestrator.CallDenied {
+	if result = Outcome(raw); result.Status == orchestrator.CallDenied {
 		result = readResult(tool, raw)
-		return result, &Error{Status: http.StatusForbidden, message: result.Reason}
+		return result, raw, &Error{Status: http.StatusForbidden, message: result.Reason}
 	}
-	return result, nil
+	return result, raw, nil
 }
 
 func relayed(method string, params map[string]json.RawMessage) request {
@@ -122,25 +120,24 @@ func relayed(method string, params map[string]json.RawMessage) request {
 
 // converse sends r. If the server asks for input by its result, and the peer's
 // revision has no such results, the peer's hooks are asked and r is sent again.
-func (l *link) converse(ctx context.Context, grant broker.Grant, r request) (json.RawMessage, *Error) {
+func (l *link) converse(ctx context.Context, grant broker.Grant, r request) (none rawjson.Object, _ *Error) {
 	for range maxRounds {
-		raw, failure := l.request(ctx, grant, r)
-		if failure != nil || mcp.IsModernProtocol(peerOf(ctx).Revision) || gjson.GetBytes(raw, "resultType").Str != string(mcp.ResultTypeInputRequired) {
-			return raw, failure
+		result, failure := l.request(ctx, grant, r)
+		if failure != nil || mcp.IsModernProtocol(peerOf(ctx).Revision) || !wantsInput(result) {
+			return result, failure
 		}
-		result, answers := rawjson.Members(raw), map[string]json.RawMessage{}
-		questions := rawjson.Members(result["inputRequests"])
+		questions, answers := rawjson.Members(result.Get("inputRequests")), map[string]json.RawMessage{}
 		for _, key := range slices.Sorted(maps.Keys(questions)) {
 			if answers[key], failure = l.ask(ctx, rawjson.Members(questions[key])); failure != nil {
-				return nil, failure
+				return none, failure
 			}
 		}
 		r.params["inputResponses"] = answers
-		if r.params["requestState"] = result["requestState"]; result["requestState"] == nil {
+		if r.params["requestState"] = result.Get("requestState"); result.Get("requestState") == nil {
 			delete(r.params, "requestState")
 		}
 	}
-	return nil, &Error{Code: mcp.INTERNAL_ERROR, message: "The server " + l.name + " kept asking for more input."}
+	return none, &Error{Code: mcp.INTERNAL_ERROR, message: "The server " + l.name + " kept asking for more input."}
 }
 
 func (l *link) ask(ctx context.Context, question map[string]json.RawMessage) (json.RawMessage, *Error) {
@@ -157,8 +154,8 @@ func (l *link) ask(ctx context.Context, question map[string]json.RawMessage) (js
 
 // awaitTask returns the result of the task that call became, and cancels the
 // task if nobody waits for that any more.
-func (l *link) awaitTask(ctx context.Context, grant broker.Grant, call request, created json.RawMessage) (json.RawMessage, *Error) {
-	id := rawjson.Members(rawjson.Members(created)["task"])["taskId"]
+func (l *link) awaitTask(ctx context.Context, grant broker.Grant, call request, created rawjson.Object) (rawjson.Object, *Error) {
+	id := rawjson.Split(created.Get("task")).Get("taskId")
 	if id == nil {
 		return created, nil
 	}
@@ -166,7 +163,7 @@ func (l *link) awaitTask(ctx context.Context, grant broker.Grant, call request, 
 	task := map[string]json.RawMessage{"taskId": id}
 	raw, failure := l.request(ctx, grant, relayed(methodTaskResult, task))
 	if failure == nil {
-		return rawjson.Without(raw, "_meta", mcp.RelatedTaskMetaKey), nil
+		return raw.Without("_meta", mcp.RelatedTaskMetaKey), nil
 	}
 	if ctx.Err() != nil {
 		l.client.spawn(func() {
@@ -176,5 +173,5 @@ func (l *link) awaitTask(ctx context.Context, grant broker.Grant, call request, 
 		})
 	}
 	failure.MayHaveRun = call.write && (failure.Code == 0 || failure.Status != 0)
-	return nil, failure
+	return raw, failure
 }

@@ -29,7 +29,8 @@ type block struct {
 	Resource *block `json:"resource"`
 }
 
-func readResult(tool orchestrator.Tool, raw json.RawMessage) orchestrator.Result {
+func readResult(tool orchestrator.Tool, object rawjson.Object) orchestrator.Result {
+	raw := object.Bytes()
 	var answer *struct {
 		Content       []block         `json:"content"`
 		Structured    json.RawMessage `json:"structuredContent"`
@@ -73,7 +74,7 @@ func readResult(tool orchestrator.Tool, raw json.RawMessage) orchestrator.Result
 			result.Status, result.Reason = orchestrator.CallDenied, sentence("The server "+tool.Server+" refused: "+result.Reason)
 		}
 	}
-	sayOnce(&result, answer.Content, rawjson.Members(raw)["content"])
+	sayOnce(&result, answer.Content, object.Get("content"))
 	return result
 }
 

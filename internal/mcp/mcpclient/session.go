@@ -2,7 +2,6 @@ package mcpclient
 
 import (
 	"context"
-	"encoding/json"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -10,6 +9,7 @@ import (
 	"github.com/mark3labs/mcp-go/client/transport"
 	"github.com/mark3labs/mcp-go/mcp"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/buildinfo"
 )
 
@@ -35,6 +35,8 @@ type session struct {
 
 	lastID atomic.Int64
 	open   openRequests
+	// results has a chan rawjson.Object for each request that has no answer yet, by id.
+	results sync.Map
 	// questions holds a context.CancelFunc for each of the asking requests of the server's, by id.
 	questions sync.Map
 	asking    atomic.Int64
@@ -116,12 +118,15 @@ func (s *session) stateful() bool {
 func (s *session) private() bool { return !s.link.shared() && s.stateful() }
 
 // send makes one attempt at r. A server's JSON-RPC error is an *answerError.
-func (s *session) send(ctx context.Context, a *attempt, r request) (json.RawMessage, error) {
+func (s *session) send(ctx context.Context, a *attempt, r request) (none rawjson.Object, _ error) {
 	id := s.lastID.Add(1)
 	message := s.frame(ctx, id, r)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return none, err
 	}
+	result := make(chan rawjson.Object, 1)
+	s.results.Store(id, result)
+	defer s.results.Delete(id)
 	if r.hasMessages() {
 		defer s.watch(ctx, a, id, r)()
 	}
@@ -135,11 +140,13 @@ func (s *session) send(ctx context.Context, a *attempt, r request) (json.RawMess
 		if ctx.Err() != nil && a.sent.Load() {
 			s.cancel(ctx, a, message)
 		}
-		return nil, err
+		return none, err
 	case response.Error != nil:
-		return nil, &answerError{rpc: *response.Error}
+		return none, &answerError{rpc: *response.Error}
+	case string(response.Result) == resultTaken && len(result) > 0:
+		return <-result, nil
 	}
-	return response.Result, nil
+	return rawjson.Split(response.Result), nil
 }
 
 // watch lets the server's messages find a request, until done is called.

@@ -11,24 +11,33 @@ import (
 	"github.com/mark3labs/mcp-go/client/transport"
 	"github.com/mark3labs/mcp-go/mcp"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sse"
 )
 
 var errKept = errors.New("the session is left for its peer to end")
 
-// RoundTrip carries the session's HTTP requests, and shows [session.receive] the
-// events of any stream that comes back.
+// RoundTrip carries the session's HTTP requests, and leads each message that comes
+// back through [session.receive].
 func (s *session) RoundTrip(r *http.Request) (*http.Response, error) {
 	if r.Method == http.MethodDelete && s.kept.Load() {
 		return nil, errKept
 	}
 	response, err := s.link.roundTrip(r)
-	if err == nil && (isStream(response) || r.Method == http.MethodGet && s.link.server.Transport == transportSSE) {
-		via := attemptOf(r.Context())
+	switch via := attemptOf(r.Context()); {
+	case err != nil:
+	case isStream(response) || r.Method == http.MethodGet && s.link.server.Transport == transportSSE:
 		if via != nil && r.Method == http.MethodPost {
 			via.streamed.Store(true)
 		}
-		response.Body = &tappedStream{Closer: response.Body, events: sse.NewReader(response.Body, MaxMessageBytes), see: func(data []byte) { s.receive(via, data) }}
+		response.Body = &tappedStream{Closer: response.Body, events: sse.NewReader(response.Body, MaxMessageBytes), session: s, via: via}
+	case strings.HasPrefix(response.Header.Get("Content-Type"), "application/json"):
+		body, err := readWhole(response)
+		if err != nil {
+			return nil, err
+		}
+		envelope, result := rawjson.Read(body, "result")
+		response.Body = io.NopCloser(bytes.NewReader(s.takeResult(envelope, result).Bytes()))
 	}
 	return response, err
 }
@@ -67,12 +76,13 @@ func (s *session) post(url string, answer []byte) {
 	}
 }
 
-// tappedStream shows see the data of each event before that is read.
+// tappedStream is a stream with each event as [session.receive] returns it.
 type tappedStream struct {
 	io.Closer
-	events *sse.Reader
-	see    func(data []byte)
-	unread bytes.Reader
+	events  *sse.Reader
+	session *session
+	via     *attempt
+	unread  bytes.Reader
 }
 
 func (t *tappedStream) Read(p []byte) (int, error) {
@@ -83,7 +93,9 @@ func (t *tappedStream) Read(p []byte) (int, error) {
 		} else if len(event.Raw) == 0 {
 			return 0, err
 		}
-		t.see(event.Data)
+		if message := t.session.receive(t.via, bytes.Clone(event.Data)); !bytes.Equal(message, event.Data) {
+			event.Raw = event.WithData(rawjson.OneLine(message))
+		}
 		t.unread.Reset(event.Raw)
 	}
 	return t.unread.Read(p)

@@ -1,7 +1,6 @@
 package mcpclient
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"io"
@@ -108,7 +107,7 @@ type progressReader struct {
 
 func (r progressReader) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
-	if bytes.Contains(p[:n], []byte(mcp.MethodNotificationProgress)) {
+	if contains(p[:n], string(mcp.MethodNotificationProgress)) {
 		extendTimeout(r.ctx)
 	}
 	return n, err

@@ -1,6 +1,7 @@
 package mcpclient
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -13,6 +14,7 @@ import (
 	"github.com/mark3labs/mcp-go/mcp"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/wildcard"
 	"example.com/deputy/orchestrator"
 )
@@ -40,20 +42,33 @@ type toolList struct {
 
 // sighting says which list a link was last given.
 type sighting struct {
-	key     linkKey
-	fetched time.Time
+	key linkKey
+	// asked is when the request for it was begun, and fetched when that ended.
+	asked, fetched time.Time
 	// life is how long the server lets it be kept.
 	life time.Duration
 	// scopes are those that it was fetched with, by which a server may list.
 	scopes []string
 }
 
-func (c *Client) toolList(ctx context.Context, grant broker.Grant, maxAge time.Duration) (*toolList, *Error) {
+// freshness says which lists will do for a caller. One that was asked for after
+// they came is as good as their own, however briefly it may be kept: so callers
+// who wait behind one request for a list share the next.
+type freshness struct {
+	came   time.Time
+	maxAge time.Duration
+}
+
+func (f freshness) admits(seen *sighting) bool {
+	return seen.asked.After(f.came) || time.Since(seen.fetched) < min(f.maxAge, seen.life)
+}
+
+func (c *Client) toolList(ctx context.Context, grant broker.Grant, fresh freshness) (*toolList, *Error) {
 	l, failure := c.link(ctx, grant)
 	if failure != nil {
 		return nil, failure
 	}
-	if list := l.cachedTools(grant, maxAge); list != nil {
+	if list := l.cachedTools(grant, fresh); list != nil {
 		return list, nil
 	}
 
@@ -72,7 +87,7 @@ func (c *Client) toolList(ctx context.Context, grant broker.Grant, maxAge time.D
 	done := make(chan *Error, 1)
 	if !c.spawn(func() {
 		var failure *Error
-		list, failure = l.refreshTools(context.WithoutCancel(ctx), grant, maxAge)
+		list, failure = l.refreshTools(context.WithoutCancel(ctx), grant, fresh)
 		done <- failure
 	}) {
 		return nil, l.explain(ctx, &attempt{}, errClosed)
@@ -93,18 +108,19 @@ func (l *link) silence(grant broker.Grant) *Error {
 	return failure
 }
 
-func (l *link) refreshTools(ctx context.Context, grant broker.Grant, maxAge time.Duration) (*toolList, *Error) {
+func (l *link) refreshTools(ctx context.Context, grant broker.Grant, fresh freshness) (*toolList, *Error) {
 	ctx, cancel := l.server.bound(ctx)
 	defer cancel()
 	if err := l.listing.Acquire(ctx, 1); err != nil {
 		return nil, l.explain(ctx, &attempt{}, err)
 	}
 	defer l.listing.Release(1)
-	if list := l.cachedTools(grant, maxAge); list != nil {
+	if list := l.cachedTools(grant, fresh); list != nil {
 		return list, nil
 	}
 
-	definitions, life, failure := l.fetchTools(ctx, grant)
+	asked := time.Now()
+	pages, life, failure := l.fetchTools(ctx, grant)
 	if key := (linkKey{l.server, grant.User.ID()}); failure != nil && errors.Is(failure, context.DeadlineExceeded) {
 		_, _ = l.client.silences.Set(key, &Error{cause: failure.cause, message: failure.message + " That was the last time that it was asked; Deputy is asking again."})
 	} else {
@@ -113,22 +129,23 @@ func (l *link) refreshTools(ctx context.Context, grant broker.Grant, maxAge time
 	if failure != nil {
 		return nil, failure
 	}
-	key, list := l.listOf(ctx, definitions)
-	l.tools.Store(&sighting{key, time.Now(), life, grant.Granted})
+	key, list := l.listOf(ctx, pages)
+	l.tools.Store(&sighting{key, asked, time.Now(), life, grant.Granted})
 	return list, nil
 }
 
-func (l *link) cachedTools(grant broker.Grant, maxAge time.Duration) *toolList {
+func (l *link) cachedTools(grant broker.Grant, fresh freshness) *toolList {
 	seen := l.tools.Load()
-	if seen != nil && time.Since(seen.fetched) < min(maxAge, seen.life) && (l.shared() || slices.Equal(seen.scopes, grant.Granted)) {
+	if seen != nil && fresh.admits(seen) && (l.shared() || slices.Equal(seen.scopes, grant.Granted)) {
 		list, _ := l.client.lists.GetIfPresent(seen.key)
 		return list
 	}
 	return nil
 }
 
-// fetchTools reads pages until there is no cursor or one comes round again.
-func (l *link) fetchTools(ctx context.Context, grant broker.Grant) (definitions []json.RawMessage, life time.Duration, _ *Error) {
+// fetchTools reads pages until there is no cursor or one comes round again. It
+// returns the array of tools of each.
+func (l *link) fetchTools(ctx context.Context, grant broker.Grant) (pages []json.RawMessage, life time.Duration, _ *Error) {
 	life = l.client.options.ToolsTTL
 	seen := map[string]bool{}
 	r := request{method: mcp.MethodToolsList}
@@ -139,33 +156,34 @@ func (l *link) fetchTools(ctx context.Context, grant broker.Grant) (definitions 
 			return nil, 0, failure
 		}
 		var page struct {
-			Tools      []json.RawMessage `json:"tools"`
-			NextCursor *string           `json:"nextCursor"`
-			TTL        *float64          `json:"ttlMs"`
+			NextCursor *string  `json:"nextCursor"`
+			TTL        *float64 `json:"ttlMs"`
 		}
-		if failure == nil && json.Unmarshal(raw, &page) != nil {
+		// The tools are not decoded until they prove to be new.
+		tools := json.RawMessage("[]")
+		rest := raw.Edit(func(listed json.RawMessage) json.RawMessage { tools = listed; return nil }, "tools")
+		if failure == nil && (json.Unmarshal(rest.Bytes(), &page) != nil || tools[0] != '[' && string(tools) != "null") {
 			return nil, 0, &Error{message: fmt.Sprintf("The server %s gave a tool list that is not MCP.", l.name)}
 		}
-		definitions = append(definitions, page.Tools...)
+		pages = append(pages, tools)
 		if page.TTL != nil && *page.TTL < float64(life.Milliseconds()) {
 			life = time.Duration(max(0, *page.TTL)) * time.Millisecond
 		}
 		if page.NextCursor == nil || seen[*page.NextCursor] {
-			return definitions, life, nil
+			return pages, life, nil
 		}
 		seen[*page.NextCursor] = true
-		size += len(raw)
+		size += len(raw.Bytes())
 		r.params = map[string]any{"cursor": *page.NextCursor}
 	}
 	return nil, 0, &Error{message: fmt.Sprintf("The server %s has a tool list of more than %d pages or %d MB.", l.name, maxToolPages, MaxMessageBytes>>20)}
 }
 
-// listOf returns the list that has exactly these definitions.
-func (l *link) listOf(ctx context.Context, definitions []json.RawMessage) (linkKey, *toolList) {
+// listOf returns the list that has exactly these pages.
+func (l *link) listOf(ctx context.Context, pages []json.RawMessage) (linkKey, *toolList) {
 	digest := sha256.New()
-	for _, definition := range definitions {
-		digest.Write(definition)
-		digest.Write([]byte{0})
+	for _, page := range pages {
+		digest.Write(page)
 	}
 	key := linkKey{l.server, string(digest.Sum(nil))}
 	list, known := l.client.lists.GetIfPresent(key)
@@ -173,10 +191,14 @@ func (l *link) listOf(ctx context.Context, definitions []json.RawMessage) (linkK
 		return key, list
 	}
 
+	var definitions []json.RawMessage
+	for _, page := range pages {
+		definitions = append(definitions, rawjson.Elements(page)...)
+	}
 	const toolBytes = 300 // Besides its definition, of which its other fields hold a copy.
 	list, names := &toolList{byName: map[string]int{}, weight: toolBytes}, make([]string, len(definitions))
 	for i, definition := range definitions {
-		names[i] = l.addTool(ctx, list, definition)
+		names[i] = l.addTool(ctx, list, bytes.Clone(definition))
 		list.weight = uint32(min(int(list.weight)+2*len(definition)+toolBytes, maxListBytes))
 	}
 	list.tools, list.unmatched = slices.Clip(list.tools), l.noteUnmatched(ctx, names)

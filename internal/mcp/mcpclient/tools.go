@@ -27,7 +27,17 @@ func (c *Client) Tools(ctx context.Context, grant broker.Grant) ([]orchestrator.
 
 // ToolsSince is [Client.Tools] with a list that was not fetched before since.
 func (c *Client) ToolsSince(ctx context.Context, grant broker.Grant, since time.Time) ([]orchestrator.Tool, error) {
-	list, failure := c.toolList(ctx, grant, min(c.options.ToolsTTL, time.Since(since)))
+	return c.tools(ctx, grant, min(c.options.ToolsTTL, time.Since(since)))
+}
+
+// FreshTools is [Client.Tools] with a list that the server was asked for after
+// this call began.
+func (c *Client) FreshTools(ctx context.Context, grant broker.Grant) ([]orchestrator.Tool, error) {
+	return c.tools(ctx, grant, 0)
+}
+
+func (c *Client) tools(ctx context.Context, grant broker.Grant, maxAge time.Duration) ([]orchestrator.Tool, error) {
+	list, failure := c.toolList(ctx, grant, freshness{time.Now(), maxAge})
 	if failure != nil {
 		return nil, failure
 	}
@@ -38,8 +48,9 @@ func (c *Client) ToolsSince(ctx context.Context, grant broker.Grant, since time.
 // list was cached. If it is not listed, or on an error, the tool returned is
 // what the settings alone say of that name: a destructive write, by default.
 func (c *Client) Tool(ctx context.Context, grant broker.Grant, name string) (tool orchestrator.Tool, listed bool, err error) {
+	came := time.Now()
 	for _, maxAge := range []time.Duration{c.options.ToolsTTL, relistAfter} {
-		list, failure := c.toolList(ctx, grant, maxAge)
+		list, failure := c.toolList(ctx, grant, freshness{came, maxAge})
 		if failure != nil {
 			err = failure
 			break
@@ -56,7 +67,7 @@ func (c *Client) Tool(ctx context.Context, grant broker.Grant, name string) (too
 // Unmatched has a sentence for each entry of a server's three lists of tools that
 // matches none that it lists for the grant's user. The error is an [*Error].
 func (c *Client) Unmatched(ctx context.Context, grant broker.Grant) ([]string, error) {
-	list, failure := c.toolList(ctx, grant, c.options.ToolsTTL)
+	list, failure := c.toolList(ctx, grant, freshness{time.Now(), c.options.ToolsTTL})
 	if failure != nil {
 		return nil, failure
 	}

@@ -1,10 +1,12 @@
-// Package rawjson changes parts of a JSON value without decoding the rest, so
-// that numbers keep their digits and objects their order. Values must be valid.
+// Package rawjson reads and changes parts of a JSON value without decoding the
+// rest, so that numbers keep their digits and objects their order. What is not
+// valid has no parts. What it returns may share memory with what it was given.
 package rawjson
 
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -19,26 +21,32 @@ func Of(value any) json.RawMessage {
 	return encoded
 }
 
+// Valid reports whether data is one JSON value.
+func Valid(data []byte) bool {
+	return skipSpace(data, skipValue(data, skipSpace(data, 0))) == len(data)
+}
+
 // Text returns the string that value holds, or "" if it holds something else.
 func Text(value json.RawMessage) string { return gjson.ParseBytes(value).Str }
 
 // Members returns the members of an object. Anything else has none.
 func Members(value json.RawMessage) map[string]json.RawMessage {
 	members := map[string]json.RawMessage{}
-	if parsed := gjson.ParseBytes(value); parsed.IsObject() {
-		for key, member := range parsed.ForEach {
-			members[key.Str] = value[member.Index:][:len(member.Raw):len(member.Raw)]
-		}
+	for _, m := range Split(value).members {
+		members[string(m.name)] = m.value
 	}
 	return members
 }
 
 // Elements returns the elements of an array. Anything else has none.
 func Elements(value json.RawMessage) (elements []json.RawMessage) {
-	if parsed := gjson.ParseBytes(value); parsed.IsArray() {
-		for _, element := range parsed.ForEach {
-			elements = append(elements, json.RawMessage(element.Raw))
-		}
+	start := skipSpace(value, 0)
+	if at(value, start) != '[' || walk(value, start, func(_ []byte, start int) int {
+		end := skipValue(value, start)
+		elements = append(elements, between(value, start, end))
+		return end
+	}) == invalid {
+		return nil
 	}
 	return elements
 }
@@ -51,76 +59,63 @@ func Edit(value json.RawMessage, change func(json.RawMessage) json.RawMessage, p
 	if len(path) == 0 {
 		return change(value)
 	}
-	parsed := gjson.ParseBytes(value)
-	isObject := parsed.IsObject()
-	if !isObject && !parsed.IsArray() {
+	if path[0] != Each || at(value, skipSpace(value, 0)) != '[' {
+		return Split(value).Edit(change, path...).Bytes()
+	}
+	elements, changed := Elements(value), false
+	kept := elements[:0]
+	for _, element := range elements {
+		edited := Edit(element, change, path[1:]...)
+		if changed = changed || !bytes.Equal(edited, element); edited != nil {
+			kept = append(kept, edited)
+		}
+	}
+	if !changed {
 		return value
 	}
-
-	edited, changed := []byte{parsed.Raw[0]}, false
-	for key, member := range parsed.ForEach {
-		part := json.RawMessage(member.Raw)
-		if path[0] == Each || isObject && strings.EqualFold(key.Str, path[0]) {
-			part = Edit(part, change, path[1:]...)
-			changed = changed || string(part) != member.Raw
-		}
-		if part == nil {
-			continue
-		}
-		if len(edited) > 1 {
-			edited = append(edited, ',')
-		}
-		if isObject {
-			edited = append(append(edited, key.Raw...), ':')
-		}
-		edited = append(edited, part...)
-	}
-	switch {
-	case !changed:
-		return value
-	case isObject:
-		return append(edited, '}')
-	}
-	return append(edited, ']')
+	return Array(kept)
 }
 
-// EditText is [Edit] for strings. It leaves any other value alone.
-func EditText(value json.RawMessage, change func(string) string, path ...string) json.RawMessage {
-	return Edit(value, func(part json.RawMessage) json.RawMessage {
+func leadsTo(step string, name []byte) bool {
+	return step == Each || strings.EqualFold(string(name), step)
+}
+
+// Rewrite makes a change for [Edit] of one for strings. It leaves any other value alone.
+func Rewrite(change func(string) string) func(json.RawMessage) json.RawMessage {
+	return func(part json.RawMessage) json.RawMessage {
 		if old := gjson.ParseBytes(part); old.Type == gjson.String {
 			if text := change(old.Str); text != old.Str {
 				return Of(text)
 			}
 		}
 		return part
-	}, path...)
+	}
+}
+
+// EditText is [Edit] for strings.
+func EditText(value json.RawMessage, change func(string) string, path ...string) json.RawMessage {
+	return Edit(value, Rewrite(change), path...)
 }
 
 // Without returns value with nothing at path.
 func Without(value json.RawMessage, path ...string) json.RawMessage {
-	return Edit(value, func(json.RawMessage) json.RawMessage { return nil }, path...)
+	return Edit(value, remove, path...)
 }
 
-// With returns object with key set to member. What is no object counts as an empty one.
+func remove(json.RawMessage) json.RawMessage { return nil }
+
+// With is [Object.With] for bytes.
 func With(object json.RawMessage, key string, member json.RawMessage) json.RawMessage {
-	if object = bytes.TrimSpace(object); len(object) == 0 || object[0] != '{' {
-		object = json.RawMessage("{}")
-	}
-	found := false
-	object = Edit(object, func(json.RawMessage) json.RawMessage { found = true; return member }, key)
-	if found {
-		return object
-	}
-	open := bytes.Clone(bytes.TrimSpace(object[:len(object)-1]))
-	if len(open) > 1 {
-		open = append(open, ',')
-	}
-	return append(append(append(append(open, Of(key)...), ':'), member...), '}')
+	return Split(object).With(key, member).Bytes()
 }
 
 // Array returns the array of elements.
 func Array(elements []json.RawMessage) json.RawMessage {
-	array := []byte{'['}
+	size := len("[]")
+	for _, element := range elements {
+		size += len(element) + len(",")
+	}
+	array := append(make([]byte, 0, size), '[')
 	for i, element := range elements {
 		if i > 0 {
 			array = append(array, ',')
@@ -128,4 +123,12 @@ func Array(elements []json.RawMessage) json.RawMessage {
 		array = append(array, element...)
 	}
 	return append(array, ']')
+}
+
+// OneLine returns valid JSON without its line breaks, none of which is in a string.
+func OneLine(value []byte) []byte {
+	if bytes.IndexByte(value, '\n') < 0 && bytes.IndexByte(value, '\r') < 0 {
+		return value
+	}
+	return slices.DeleteFunc(bytes.Clone(value), func(b byte) bool { return b == '\r' || b == '\n' })
 }
