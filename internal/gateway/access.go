@@ -93,7 +93,7 @@ func (rt *route) admitCall(tool orchestrator.Tool) error {
 }
 
 func (rt *route) withhold(tool orchestrator.Tool, status orchestrator.CallStatus, reason string) {
-	rt.guard.WithholdCall(rt.r.Context(), rt.caller.user, tool, rt.CallID, rt.message.Params["arguments"], orchestrator.Result{Status: status, Reason: reason})
+	rt.guard.Withhold(rt.r.Context(), rt.caller.user, tool, rt.CallID, orchestrator.Result{Status: status, Reason: reason, Arguments: rt.message.Params["arguments"]})
 }
 
 // noToolList ends a call whose tool could not be looked up.

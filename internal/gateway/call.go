@@ -47,7 +47,7 @@ func (rt *route) runCall(ctx context.Context,
 	}
 	rt.Scopes = rt.access.Requested
 	if rt.message.Params["inputResponses"] != nil || rt.message.Params["requestState"] != nil {
-		if rt.continues, err = rt.round().take(ctx, &rt.CallID); err != nil {
+		if _, err = rt.round().take(ctx, &rt.CallID); err != nil {
 			return result, err
 		}
 	}

@@ -19,8 +19,6 @@ type route struct {
 	// index is the server's place among those that the request goes to.
 	index  int
 	access *access
-	// continues is set for a later round of a call that asked for input.
-	continues bool
 }
 
 // sent is what must be known of a request to read its answer, which may come

@@ -24,16 +24,10 @@ func (e *Unsent) Error() string { return e.Reason }
 
 // Call runs a tool, if the guard's judgement allows that, and audits it.
 func (g *Guard) Call(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, arguments json.RawMessage) orchestrator.Result {
-	result, _ := g.Try(ctx, grant, tool, callID, arguments)
-	return result
-}
-
-// Try is [Guard.Call] that also gives the [*Unsent] or [*ServerError] behind a
-// result, for a caller that must answer in HTTP.
-func (g *Guard) Try(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, arguments json.RawMessage) (orchestrator.Result, error) {
-	return g.send(ctx, grant, tool, callID, arguments, func(ctx context.Context) (orchestrator.Result, error) {
+	result, _ := g.send(ctx, grant, tool, callID, arguments, func(ctx context.Context) (orchestrator.Result, error) {
 		return g.client.Call(ctx, grant, tool, arguments)
 	})
+	return result
 }
 
 // send is the way of every call: judge, wait, audit, deliver, audit. A write is
@@ -50,7 +44,7 @@ func (g *Guard) send(ctx context.Context, grant broker.Grant, tool orchestrator.
 			result.Status = orchestrator.CallError
 		}
 		if unsent.Wait == nil || record.TurnID != "" { // An agent's wait has records of its own.
-			g.WithholdCall(ctx, grant.User, tool, callID, arguments, result)
+			g.Withhold(ctx, grant.User, tool, callID, orchestrator.Result{Status: result.Status, Reason: result.Reason, Arguments: arguments})
 		}
 		return result, unsent
 	}
@@ -86,16 +80,12 @@ func (g *Guard) send(ctx context.Context, grant broker.Grant, tool orchestrator.
 	return result, err
 }
 
-// Withhold records a call that was not sent. result.Reason must be Deputy's own
-// words, and tool.Name empty unless the server listed it.
+// Withhold records a call that was not sent, and what result.Arguments would have
+// acted on. result.Reason must be Deputy's own words, and tool.Name empty unless
+// the server listed it.
 func (g *Guard) Withhold(ctx context.Context, user identity.User, tool orchestrator.Tool, callID string, result orchestrator.Result) {
-	g.WithholdCall(ctx, user, tool, callID, result.Arguments, result)
-}
-
-// WithholdCall is [Guard.Withhold] that also records what the call would have acted on.
-func (g *Guard) WithholdCall(ctx context.Context, user identity.User, tool orchestrator.Tool, callID string, arguments json.RawMessage, result orchestrator.Result) {
 	record := toolRecord(ctx, user, tool, callID)
-	record.Outcome, record.Reason, record.About = string(result.Status), result.Reason, g.About(tool, arguments, result)
+	record.Outcome, record.Reason, record.About = string(result.Status), result.Reason, g.About(tool, result.Arguments, result)
 	g.note(ctx, record)
 	g.telemetry.Withheld(tool, result.Status)
 }

@@ -123,7 +123,7 @@ func (r *rig) find(user identity.User, scopes, name string) (broker.Grant, orche
 // and /mcp do, and as the agent wrote it.
 var doors = map[string]func(*rig, broker.Grant, orchestrator.Tool) error{
 	"call": func(r *rig, grant broker.Grant, tool orchestrator.Tool) error {
-		_, err := r.Try(r.t.Context(), grant, tool, "", nil)
+		_, _, err := r.RelayCall(r.t.Context(), grant, tool, "", nil)
 		return err
 	},
 	"forward": func(r *rig, grant broker.Grant, tool orchestrator.Tool) error {

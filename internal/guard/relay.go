@@ -43,8 +43,8 @@ type Relay interface {
 // Harmless returns the requests that need no judgement and leave no record.
 func (g *Guard) Harmless() Relay { return g.client }
 
-// RelayCall is [Guard.Try] for a peer's tools/call, given its params. raw is the
-// result's Raw, taken apart.
+// RelayCall is [Guard.Call] for a peer's tools/call, given its params. raw is the
+// result's Raw, taken apart, and the error the [*Unsent] or [*ServerError] behind it.
 func (g *Guard) RelayCall(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, callID string, params map[string]json.RawMessage,
 ) (result orchestrator.Result, raw rawjson.Object, err error) {
 	result, err = g.send(ctx, grant, tool, callID, params["arguments"], func(ctx context.Context) (result orchestrator.Result, err error) {

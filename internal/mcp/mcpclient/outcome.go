@@ -25,7 +25,7 @@ const needsInput = "The server asked for input before going on."
 func Outcome(result rawjson.Object) orchestrator.Result {
 	outcome := orchestrator.Result{Status: orchestrator.CallOK, Raw: result.Bytes()}
 	switch isError := string(result.Get("isError")) == "true"; {
-	case isError && gjson.GetBytes(result.Get("_meta"), MetaDenied).Type == gjson.True:
+	case isError && gjson.GetBytes(result.Get("_meta"), metaDenied).Type == gjson.True:
 		outcome.Status = orchestrator.CallDenied
 	case isError:
 		outcome.Status = orchestrator.CallError

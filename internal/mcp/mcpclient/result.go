@@ -14,8 +14,8 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
-// MetaDenied is in the _meta of an error result whose tool refused its caller.
-const MetaDenied = "deputy/denied"
+// metaDenied is in the _meta of an error result whose tool refused its caller.
+const metaDenied = "deputy/denied"
 
 // block is any kind of content.
 type block struct {
@@ -70,7 +70,7 @@ func readResult(tool orchestrator.Tool, object rawjson.Object) orchestrator.Resu
 	if answer.IsError {
 		result.Status = orchestrator.CallError
 		result.Reason = cmp.Or(clip(result.Text), "The tool reported an error.")
-		if gjson.GetBytes(answer.Meta, MetaDenied).Type == gjson.True {
+		if gjson.GetBytes(answer.Meta, metaDenied).Type == gjson.True {
 			result.Status, result.Reason = orchestrator.CallDenied, sentence("The server "+tool.Server+" refused: "+result.Reason)
 		}
 	}
