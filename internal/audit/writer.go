@@ -15,7 +15,7 @@ const rowsPerInsert = 16
 
 var (
 	values     = "(?" + strings.Repeat(", ?", strings.Count(columns, ",")) + ")"
-	insertOne  = "INSERT INTO audit_records (" + columns + ") VALUES " + values
+	insertOne  = "audit_records (" + columns + ") VALUES " + values
 	insertMany = insertOne + strings.Repeat(", "+values, rowsPerInsert-1)
 )
 
@@ -105,7 +105,7 @@ func (w *writer) insert(tx *sqldb.Tx, rows []row) error {
 				w.args = append(w.args, *text)
 			}
 		}
-		if _, err := tx.Exec(statement, w.args...); err != nil {
+		if err := tx.InsertInto(statement, w.args...); err != nil {
 			return err
 		}
 		rows = rows[count:]

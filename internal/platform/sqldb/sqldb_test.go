@@ -90,6 +90,28 @@ func TestAFailedWriteHarmsNoOther(t *testing.T) {
 	})
 }
 
+func TestAnInsertThatFailsHalfwayLeavesNoRow(t *testing.T) {
+	testenv.EachDatabase(t, func(t *testing.T, location string) {
+		db := openNotes(t, location)
+		var wg sync.WaitGroup
+		for i := range 20 { // Some share a commit with the others.
+			wg.Go(func() {
+				err := db.Write(t.Context(), func(tx *sqldb.Tx) error {
+					_ = tx.InsertInto("notes (id) VALUES (?), (?), (?)", 3*i, 3*i+1, 3*i+2*(i%2))
+					return nil
+				})
+				if (i%2 == 0) != sqldb.IsUnique(err) {
+					t.Errorf("write %d: %v", i, err)
+				}
+			})
+		}
+		wg.Wait()
+		if rows := one[int](t, db, "SELECT COUNT(*) FROM notes"); rows != 30 {
+			t.Errorf("%d rows, want the 30 of the good writes", rows)
+		}
+	})
+}
+
 func TestLockSerialisesReplicas(t *testing.T) {
 	testenv.EachDatabase(t, func(t *testing.T, location string) {
 		replicas := []*sqldb.DB{openNotes(t, location), openNotes(t, location)}

@@ -46,6 +46,18 @@ func (tx *Tx) Exec(query string, args ...any) (int64, error) {
 	return result.RowsAffected()
 }
 
+// InsertInto is Exec for a statement of many rows, given from its table's name on.
+// SQLite would copy each page that it touches to a temporary file, so as to undo
+// that one statement. There is no need: its failure undoes the whole Write.
+func (tx *Tx) InsertInto(rest string, args ...any) error {
+	verb := "INSERT OR FAIL INTO "
+	if tx.db.postgres {
+		verb = "INSERT INTO "
+	}
+	_, err := tx.Exec(verb+rest, args...)
+	return err
+}
+
 // Query runs a query. Close its rows before the next statement.
 func (tx *Tx) Query(query string, args ...any) (*sql.Rows, error) {
 	if tx.err != nil {
