@@ -79,9 +79,7 @@ func TestASchemaIsAskedAtZeroTemperatureWhereThatIsTaken(t *testing.T) {
 
 func TestTheFormIsAlsoShownWhereSchemasAreOftenIgnored(t *testing.T) {
 	onEveryAPI(t, inTurn(hello, llmtest.Say(`{"s": "read"}`)), func(r rig) {
-		want := map[llm.API]string{llm.APIMessages: `[Route that request. Replace the first ? with ` +
-			`"command s and others", "command s", "command t and others", "command t", "question", "view" or "none", ` +
-			`and each other with "none", "read", "write" or "t:margin": {"_intent": ?, "s": ?, "t": ?}]`}[r.api]
+		want := map[llm.API]string{llm.APIMessages: `[Route that request. Replace each ? with "none", "read", "write" or "t:margin": {"s": ?, "t": ?}]`}[r.api]
 		_, err := r.client.Route(r.Context(), orchestrator.Question{Servers: catalogue, Messages: []string{"Hello"}})
 		if got := strings.TrimSpace(r.last().Messages[1].Note); err != nil || got != want {
 			r.Errorf("got %q, %v", got, err)

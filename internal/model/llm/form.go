@@ -114,23 +114,18 @@ func (f form) describe(system *strings.Builder) {
 }
 
 // reminder shows the form with blanks. Without it, a small model that no schema
-// binds carries out the request and does not route it.
+// binds carries out the request and does not route it. With a blank for the intent
+// too, it picks no server.
 func (f form) reminder() string {
 	var words, blanks []string
 	for _, field := range f {
-		words, blanks = sets.Union(words, field.words()), append(blanks, asJSON(field.server.Name)+": ?")
+		blanks = append(blanks, asJSON(field.server.Name)+": ?")
+		for _, word := range field.words() {
+			words = sets.Union(words, []string{asJSON(word)})
+		}
 	}
-	return fmt.Sprintf("\n\n[Route that request. Replace the first ? with %s, and each other with %s: {%q: ?, %s}]",
-		oneOf(f.intents()), oneOf(words), intentKey, strings.Join(blanks, ", "))
-}
-
-func oneOf(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = asJSON(word)
-	}
-	last := len(quoted) - 1
-	return strings.Join(quoted[:last], ", ") + " or " + quoted[last]
+	last := len(words) - 1
+	return fmt.Sprintf("\n\n[Route that request. Replace each ? with %s or %s: {%s}]", strings.Join(words[:last], ", "), words[last], strings.Join(blanks, ", "))
 }
 
 // read takes the first object in text that names a server. It is usable only if
