@@ -14,22 +14,15 @@ import (
 	"example.com/deputy/internal/chat/turnlog"
 )
 
-const (
-	// heartbeat is the longest silence on a stream. Proxies give up after a minute.
-	heartbeat = 15 * time.Second
-	// flushGap is the least time between a stream's flushes. It is less than a
-	// screen takes to draw a frame.
-	flushGap = 5 * time.Millisecond
-)
+// heartbeat is the longest silence on a stream. Proxies give up after a minute.
+const heartbeat = 15 * time.Second
 
 type eventSource interface {
 	Next(ctx context.Context, idle <-chan time.Time) (turnlog.Log, error)
 }
 
 // sendEvents streams entries as server-sent events, until their end or the
-// client's. An entry that follows a pause is flushed at once, and those of a
-// burst together, so a slow model is seen word by word and a fast one costs few
-// writes.
+// client's. It flushes whatever it is given, since the source gathers words.
 //
 // A stream spends its life waiting in here. Its work is done in calls that
 // return, so that the collector finds its stack shallow and halves it.
@@ -55,11 +48,10 @@ func noteEarlyEnd(ctx context.Context, err error) {
 }
 
 type eventWriter struct {
-	w       http.ResponseWriter
-	ticker  *time.Ticker
-	flushed time.Time
+	w      http.ResponseWriter
+	ticker *time.Ticker
 	// idle ends the wait for more entries: at the next heartbeat, or at once
-	// while there is something to flush.
+	// while the headers are yet to be sent.
 	idle <-chan time.Time
 }
 
@@ -81,14 +73,8 @@ func (out *eventWriter) send(entries turnlog.Log) bool {
 	} else if out.idle != alreadyIdle {
 		_, _ = io.WriteString(out.w, ": ping\n\n") // If this fails, so does the flush.
 	}
-	if early := flushGap - time.Since(out.flushed); early > 0 {
-		time.Sleep(early)
-		out.idle = alreadyIdle
-		return true
-	}
-	err := http.NewResponseController(out.w).Flush()
-	out.flushed, out.idle = time.Now(), out.ticker.C
-	return err == nil
+	out.idle = out.ticker.C
+	return http.NewResponseController(out.w).Flush() == nil
 }
 
 // writeEntries gathers events into few writes, each of which passes through

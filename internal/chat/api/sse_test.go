@@ -59,7 +59,7 @@ func (s *speaker) Next(_ context.Context, idle <-chan time.Time) (entries turnlo
 		return nil, io.EOF
 	}
 	for ; len(s.times) > 0 && s.times[0] <= time.Since(s.began); s.times = s.times[1:] {
-		entries.Add(int64(s.times[0]), s.began, orchestrator.Text{Content: "word"})
+		entries.Add(int64(s.times[0])-int64(len(s.times)), s.began, orchestrator.Text{Content: "word"})
 	}
 	return entries, nil
 }
@@ -75,13 +75,13 @@ func (f *flushes) Flush() {
 	f.seen = append(f.seen, fmt.Sprint(time.Since(f.began), ":", strings.Count(f.Body.String(), "word")))
 }
 
-func TestABurstIsFlushedTogetherAndALoneWordAtOnce(t *testing.T) {
+func TestTheHeadersAndEachBatchAreFlushedAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const ms = time.Millisecond
 		w := &flushes{ResponseRecorder: httptest.NewRecorder(), began: time.Now()}
-		sendEvents(w, httptest.NewRequest(http.MethodGet, "/", nil), &speaker{w.began, []time.Duration{50 * ms, 51 * ms, 52 * ms, 53 * ms, 90 * ms}})
+		sendEvents(w, httptest.NewRequest(http.MethodGet, "/", nil), &speaker{w.began, []time.Duration{50 * ms, 51 * ms, 51 * ms, 51 * ms, 90 * ms}})
 
-		if got, want := strings.Join(w.seen, " "), "0s:0 50ms:1 55ms:4 90ms:5"; got != want {
+		if got, want := strings.Join(w.seen, " "), "0s:0 50ms:1 51ms:4 90ms:5"; got != want {
 			t.Errorf("flushed at %s, want %s", got, want)
 		}
 	})

@@ -37,7 +37,7 @@ func (l *Log) Add(id int64, began time.Time, event orchestrator.Event) {
 	if _, retracts := event.(orchestrator.Retraction); retracts {
 		l.retract()
 	}
-	text, isPiece := pieceText(event)
+	text, isPiece := PieceText(event)
 	if !isPiece {
 		eventType, data := encode(time.Since(began), event)
 		*l = append(*l, span{id: id, eventType: eventType, data: data})

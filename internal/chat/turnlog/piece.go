@@ -25,7 +25,8 @@ func pieceStart(eventType string) string {
 	}
 }
 
-func pieceText(event orchestrator.Event) (text string, isPiece bool) {
+// PieceText returns the letters of an event of text or of reasoning.
+func PieceText(event orchestrator.Event) (text string, isPiece bool) {
 	switch e := event.(type) {
 	case orchestrator.Text:
 		return e.Content, true

@@ -47,6 +47,7 @@ func conclude(turn *store.Turn, closing []orchestrator.Event) (entries turnlog.L
 // end stores the closing events, and returns the entries to show for them. A
 // client that has seen done can rely on the whole turn being durable.
 func (r *run) end(ctx context.Context, closing []orchestrator.Event) turnlog.Log {
+	r.feed.flush() // The last words do not wait for the store.
 	ctx, lastShown := context.WithoutCancel(ctx), r.row.LastEventID
 	entries := conclude(&r.row, closing)
 	log := append(r.feed.all(), entries...)

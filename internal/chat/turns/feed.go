@@ -1,6 +1,7 @@
 package turns
 
 import (
+	"strings"
 	"sync"
 	"time"
 
@@ -8,21 +9,68 @@ import (
 	"example.com/deputy/orchestrator"
 )
 
+// gatherTime is the longest that a word waits for the next ones. To wake a reader
+// and write to its socket costs far more than all else about a word, and nobody
+// reads fast enough to tell.
+const gatherTime = 50 * time.Millisecond
+
 // feed is the log of a turn that runs in this process. Each reader keeps its
 // own place in it, so the writer never waits and nobody misses an entry.
+//
+// Readers get an entry at once, unless it is a word that closely follows another.
+// Those are gathered until a timer fires, or anything else happens.
 type feed struct {
 	mu     sync.Mutex
 	log    turnlog.Log
 	closed bool
 	// grown is made for the readers who wait, and closed to wake them.
 	grown chan struct{}
+
+	// flowing is the type of the pieces that are coming, once they have had a word.
+	flowing string
+	shownAt time.Time
+	// gatheredFrom is the id of the first piece that waits for timer, or 0.
+	gatheredFrom int64
+	timer        *time.Timer
 }
 
 func (f *feed) add(id int64, began time.Time, event orchestrator.Event) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.log.Add(id, began, event)
-	f.wake()
+	switch {
+	case event.Type() != f.flowing:
+		f.flowing = ""
+		if text, _ := turnlog.PieceText(event); strings.TrimSpace(text) != "" {
+			f.flowing = event.Type()
+		}
+		f.show()
+	case f.gatheredFrom != 0:
+	case time.Since(f.shownAt) >= gatherTime:
+		f.show()
+	default:
+		f.gatherFrom(id)
+	}
+}
+
+// gatherFrom sets the timer to a round time, so that the process wakes once for
+// all of its turns.
+func (f *feed) gatherFrom(id int64) {
+	wait := gatherTime - time.Duration(time.Now().UnixNano())%gatherTime
+	if f.gatheredFrom = id; f.timer == nil {
+		f.timer = time.AfterFunc(wait, f.flush)
+	} else {
+		f.timer.Reset(wait)
+	}
+}
+
+// flush shows the pieces that are being gathered.
+func (f *feed) flush() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.gatheredFrom != 0 {
+		f.show()
+	}
 }
 
 // close adds the last entries.
@@ -30,23 +78,31 @@ func (f *feed) close(closing turnlog.Log) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.log, f.closed = append(f.log, closing...), true
-	f.wake()
+	f.show()
 }
 
-func (f *feed) wake() {
+func (f *feed) show() {
+	if f.gatheredFrom != 0 {
+		f.timer.Stop()
+	}
+	f.gatheredFrom, f.shownAt = 0, time.Now()
 	if f.grown != nil {
 		close(f.grown)
 		f.grown = nil
 	}
 }
 
-// read returns the entries after an id. If there are none and more may come,
-// it returns a channel that is closed when they do.
+// read returns the entries after an id. If none is due and more may come, it
+// returns a channel that is closed when they do.
 func (f *feed) read(after int64) (turnlog.Log, <-chan struct{}) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if entries := f.log.After(after); len(entries) > 0 || f.closed {
-		return entries, nil
+	due := f.log.LastID()
+	if f.gatheredFrom != 0 {
+		due = f.gatheredFrom - 1
+	}
+	if after < due || f.closed {
+		return f.log.After(after), nil
 	}
 	if f.grown == nil {
 		f.grown = make(chan struct{})
