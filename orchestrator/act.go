@@ -10,16 +10,7 @@ import (
 // act lets the model reply and runs its calls, until it makes none or one of
 // them waits for a person. It then returns the question.
 func (t *turn) act(ctx context.Context) (question Event, err error) {
-	t.takeAnswer()
-	switch {
-	case t.decided != nil:
-		question = t.settle(ctx, *t.decided)
-	case t.asked != nil && t.asked.CallID != "":
-		question = t.goOn(ctx, *t.asked)
-	case ctx.Err() == nil && t.signInEnded.Load() == nil:
-		question = t.offerConnection()
-	}
-	if question != nil {
+	if question := t.resume(ctx); question != nil {
 		return question, nil
 	}
 	for {
@@ -44,6 +35,21 @@ func (t *turn) act(ctx context.Context) (question Event, err error) {
 			t.emit(t.announce(call))
 		}
 	}
+}
+
+// resume acts on the answer that the turn paused for, if it did. It returns any
+// question that has to come before the model's next reply.
+func (t *turn) resume(ctx context.Context) Event {
+	t.takeAnswer()
+	switch {
+	case t.decided != nil:
+		return t.settle(ctx, *t.decided)
+	case t.asked != nil && t.asked.CallID != "":
+		return t.goOn(ctx, *t.asked)
+	case ctx.Err() == nil && t.signInEnded.Load() == nil:
+		return t.offerConnection()
+	}
+	return nil
 }
 
 // wrapUp has the model say what was and was not done, once its steps are used up.

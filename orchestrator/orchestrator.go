@@ -123,7 +123,7 @@ type Turn struct {
 // whose approval has expired gets the events of [Expire]. One that was saved in
 // the middle of a write gets those of [Abandon], so no write is sent twice.
 func (o *Orchestrator) Run(ctx context.Context, input Turn) []Event {
-	t := o.begin(input)
+	t := o.begin(&input)
 	if closing := t.overdue(input.Log); closing != nil {
 		return closing
 	}

@@ -56,7 +56,7 @@ func TestWhatVouchesForATarget(t *testing.T) {
 		"the same, where nobody asks": {earlier: []Event{says("1", "", "Go"), call("w", "send", nil), ran("w", nil)}, log: replacing, mode: ApproveNever, want: " []"},
 	} {
 		server := Server{Name: "mail", Approval: test.mode, Scopes: []broker.Scope{{Name: "read"}, {Name: "write", Write: true}}}
-		turn := (&Orchestrator{Servers: []Server{server}}).begin(Turn{History: [][]Event{test.earlier}, Log: test.log})
+		turn := (&Orchestrator{Servers: []Server{server}}).begin(&Turn{History: [][]Event{test.earlier}, Log: test.log})
 		if len(turn.ledger.openCalls()) == 0 {
 			turn.emit(call("now", "send", toEve))
 		}

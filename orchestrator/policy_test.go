@@ -76,7 +76,7 @@ func TestResultsAreCutBetweenCharacters(t *testing.T) {
 
 func TestAnIDThatComesAgainStaysWithTheLatestCall(t *testing.T) {
 	earlier := []Event{ToolCall{CallID: "1"}, ToolCall{CallID: "2"}, ToolResult{CallID: "1"}, ToolResult{CallID: "2"}}
-	turn := (&Orchestrator{}).begin(Turn{History: [][]Event{earlier, earlier}})
+	turn := (&Orchestrator{}).begin(&Turn{History: [][]Event{earlier, earlier}})
 	if id := turn.freeID("1"); id != "1" {
 		t.Fatalf("an earlier turn's id became %s", id)
 	}

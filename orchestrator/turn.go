@@ -43,7 +43,7 @@ type turn struct {
 	ledger  *ledger
 }
 
-func (o *Orchestrator) begin(input Turn) *turn {
+func (o *Orchestrator) begin(input *Turn) *turn {
 	t := &turn{
 		Orchestrator: o,
 		user:         input.User,

@@ -60,7 +60,7 @@ func (s *Service) resume(ctx context.Context, settings *Settings, user identity.
 		func(ctx context.Context) []orchestrator.Event {
 			ctx, input := prepare(ctx, r)
 			input.User, input.Log = user, p.log
-			return r.orchestrate(ctx, model, input, false)
+			return r.orchestrate(ctx, &model, &input, false)
 		})
 	if errors.Is(err, store.ErrStale) || errors.Is(err, errTaken) {
 		return nil, errMovedOn

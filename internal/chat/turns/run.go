@@ -99,29 +99,41 @@ func (r *run) drive(ctx context.Context, drive func(context.Context) []orchestra
 }
 
 // orchestrate runs turn with its conversation's history.
-func (r *run) orchestrate(ctx context.Context, model Model, turn orchestrator.Turn, first bool) []orchestrator.Event {
-	turn.Journal, r.user = r, turn.User
-	var err error
-	if !first {
-		turn.History, err = r.history(context.WithoutCancel(ctx), model)
-	}
-	if err == nil {
-		err = r.loadAttachments(context.WithoutCancel(ctx), model, turn)
-	}
+//
+// A turn spends its life waiting for the model below here. Large values go by
+// pointer, and other work is done in calls that return, so that the collector
+// finds the stack less than a quarter used and halves it.
+func (r *run) orchestrate(ctx context.Context, model *Model, turn *orchestrator.Turn, first bool) []orchestrator.Event {
+	ctx, err := r.prepare(ctx, model, turn, first)
 	if err != nil {
 		slog.ErrorContext(ctx, "reading a conversation", "error", err)
 		return orchestrator.Abandon(turn.Log, &orchestrator.Failure{Code: "unavailable", Message: "The conversation's earlier turns could not be read. Try again shortly."})
 	}
-	r.recallOutsideText(ctx, &turn)
-	if slices.Contains(last[orchestrator.Start](turn.Log).Accepts, orchestrator.AcceptsInput) {
-		ctx = guard.WithInput(ctx)
-	}
-	closing := model.Orchestrator.Run(r.settings.Budget.Meter(ctx, turn.User), turn)
+	closing := model.Orchestrator.Run(ctx, *turn)
 	r.service.holdOpenCall(ctx, r.id, turn.Log, closing)
 	if turn.User.Token == "" { // Only the service account has none.
 		closing = spellOut(closing, r.id, r.feed.all().After(r.resumedAfter).Answer())
 	}
 	return closing
+}
+
+// prepare completes turn from the store, and returns the context to run it under.
+func (r *run) prepare(ctx context.Context, model *Model, turn *orchestrator.Turn, first bool) (_ context.Context, err error) {
+	turn.Journal, r.user = r, turn.User
+	if !first {
+		turn.History, err = r.history(context.WithoutCancel(ctx), *model)
+	}
+	if err == nil {
+		err = r.loadAttachments(context.WithoutCancel(ctx), *model, *turn)
+	}
+	if err != nil {
+		return ctx, err
+	}
+	r.recallOutsideText(ctx, turn)
+	if slices.Contains(last[orchestrator.Start](turn.Log).Accepts, orchestrator.AcceptsInput) {
+		ctx = guard.WithInput(ctx)
+	}
+	return r.settings.Budget.Meter(ctx, turn.User), nil
 }
 
 // Emit implements orchestrator.Journal.

@@ -127,12 +127,10 @@ func (s *Service) begin(ctx context.Context, settings *Settings, model Model, us
 	log.Add(nextID(&row), row.CreatedAt, start)
 	row.Log = log.Pack()
 
-	r := s.newRun(ctx, settings, row, log)
+	r, turn := s.newRun(ctx, settings, row, log), &orchestrator.Turn{User: user, Log: []orchestrator.Event{start}}
 	err := s.launch(r,
 		func() error { return s.Store.Begin(ctx, r.row, beginning) },
-		func(ctx context.Context) []orchestrator.Event {
-			return r.orchestrate(ctx, model, orchestrator.Turn{User: user, Log: []orchestrator.Event{start}}, first)
-		})
+		func(ctx context.Context) []orchestrator.Event { return r.orchestrate(ctx, &model, turn, first) })
 	if err != nil {
 		return nil, err
 	}

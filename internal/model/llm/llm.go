@@ -102,11 +102,7 @@ func (c *Client) Stream(ctx context.Context, prompt orchestrator.Prompt) iter.Se
 		if errors.Is(err, wire.ErrUnwanted) {
 			return
 		}
-		last := orchestrator.Chunk{Usage: r.usage}
-		for _, call := range written {
-			server, tool := resolve(call.Name, r.tools, prompt.Servers)
-			last.Calls = append(last.Calls, orchestrator.Call{ID: call.ID, Server: server, Tool: tool, Arguments: call.Arguments, Extra: r.speaking().sign(call.Extra)})
-		}
+		last := r.lastChunk(written, prompt.Servers)
 		if (last.Calls != nil || last.Usage != orchestrator.Usage{}) && !yield(last, nil) {
 			return
 		}
@@ -114,4 +110,14 @@ func (c *Client) Stream(ctx context.Context, prompt orchestrator.Prompt) iter.Se
 			yield(orchestrator.Chunk{}, c.explain(ctx, err, r))
 		}
 	}
+}
+
+// lastChunk holds a reply's calls and its usage.
+func (r *request) lastChunk(written []wire.Call, servers []orchestrator.Server) orchestrator.Chunk {
+	last := orchestrator.Chunk{Usage: r.usage}
+	for _, call := range written {
+		server, tool := resolve(call.Name, r.tools, servers)
+		last.Calls = append(last.Calls, orchestrator.Call{ID: call.ID, Server: server, Tool: tool, Arguments: call.Arguments, Extra: r.speaking().sign(call.Extra)})
+	}
+	return last
 }
