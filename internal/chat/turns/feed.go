@@ -6,19 +6,15 @@ import (
 	"time"
 
 	"example.com/deputy/internal/chat/turnlog"
+	"example.com/deputy/internal/platform/tick"
 	"example.com/deputy/orchestrator"
 )
-
-// gatherTime is the longest that a word waits for the next ones. To wake a reader
-// and write to its socket costs far more than all else about a word, and nobody
-// reads fast enough to tell.
-const gatherTime = 50 * time.Millisecond
 
 // feed is the log of a turn that runs in this process. Each reader keeps its
 // own place in it, so the writer never waits and nobody misses an entry.
 //
 // Readers get an entry at once, unless it is a word that closely follows another.
-// Those are gathered until a timer fires, or anything else happens.
+// Those are gathered until the next tick, or until anything else happens.
 type feed struct {
 	mu     sync.Mutex
 	log    turnlog.Log
@@ -46,21 +42,18 @@ func (f *feed) add(id int64, began time.Time, event orchestrator.Event) {
 		}
 		f.show()
 	case f.gatheredFrom != 0:
-	case time.Since(f.shownAt) >= gatherTime:
+	case time.Since(f.shownAt) >= tick.Every:
 		f.show()
 	default:
 		f.gatherFrom(id)
 	}
 }
 
-// gatherFrom sets the timer to a round time, so that the process wakes once for
-// all of its turns.
 func (f *feed) gatherFrom(id int64) {
-	wait := gatherTime - time.Duration(time.Now().UnixNano())%gatherTime
 	if f.gatheredFrom = id; f.timer == nil {
-		f.timer = time.AfterFunc(wait, f.flush)
+		f.timer = time.AfterFunc(tick.Until(0), f.flush)
 	} else {
-		f.timer.Reset(wait)
+		f.timer.Reset(tick.Until(0))
 	}
 }
 

@@ -26,6 +26,7 @@ const (
 type events struct {
 	body     io.Closer
 	watchdog *watchdog
+	gatherer *gatherer
 	lines    *sse.Reader
 	// ended is the error for a body that just ends.
 	ended error
@@ -48,7 +49,8 @@ func newEvents(resp *http.Response, watchdog *watchdog) *events {
 	if strings.HasPrefix(resp.Header.Get("Content-Type"), "text/event-stream") {
 		e.ended = ErrCut
 	}
-	e.lines = sse.NewReader(watched{resp.Body, watchdog}, MaxEvent)
+	e.gatherer = newGatherer(watchdog.ctx, resp, watched{resp.Body, watchdog})
+	e.lines = sse.NewReader(e.gatherer, MaxEvent)
 	return e
 }
 

@@ -56,7 +56,9 @@ type Reply struct {
 	think           thinkSplitter
 	written         writtenCalls
 	spoke, reasoned bool
-	size            int
+	// showed says that the latest event had something emitted.
+	showed bool
+	size   int
 	// stopped is why no more is read.
 	stopped error
 }
@@ -75,6 +77,7 @@ func NewReply(listener Listener) *Reply {
 func (r *Reply) Read(x *Exchange, read func(event gjson.Result) error) error {
 	for finished := false; r.stopped == nil; {
 		event, err := x.events.next()
+		r.showed = false
 		switch {
 		case err != nil:
 		case event.json == "":
@@ -83,6 +86,7 @@ func (r *Reply) Read(x *Exchange, read func(event gjson.Result) error) error {
 			err = read(gjson.Parse(event.json))
 			x.events.frame, r.OnlyText = frameOf(event.json, r.OnlyText), gjson.Result{}
 		}
+		x.events.gatherer.saw(r.showed && r.Finish == "")
 		if err != nil {
 			x.events.done = errors.Is(err, io.EOF)
 			return r.Judge(err)
@@ -168,6 +172,7 @@ func (r *Reply) say(text string) {
 }
 
 func (r *Reply) emit(chunk orchestrator.Chunk) {
+	r.showed = true
 	if r.stopped != ErrUnwanted && !r.listener.Emit(chunk) { //nolint:errorlint // It is never wrapped, and this runs for every word.
 		r.stopped = ErrUnwanted
 	}
