@@ -38,7 +38,11 @@ func (t *turn) authorize(ctx context.Context, picks []Pick) {
 	t.routed = make(map[string]*serverAccess, len(routed))
 	for _, s := range routed {
 		t.routed[s.server.Name] = s
-		t.tools = append(t.tools, s.tools...)
+		if t.tools == nil { // Most turns have one server, whose list then needs no copy.
+			t.tools = slices.Clip(s.tools)
+		} else {
+			t.tools = append(t.tools, s.tools...)
+		}
 		if s.instructions != "" {
 			t.instructions = append(t.instructions, Instructions{s.server.Name, s.instructions})
 			t.ledger.instructed, t.outsideText = true, true

@@ -9,7 +9,11 @@ import (
 
 // prompt is what the model is shown for its next reply.
 func (t *turn) prompt() Prompt {
-	var messages []Message
+	size := t.ledger.messageCount()
+	for _, earlier := range t.history {
+		size += earlier.messageCount()
+	}
+	messages := make([]Message, 0, size)
 	for _, earlier := range t.history {
 		messages = earlier.appendMessages(messages, false)
 	}
@@ -41,6 +45,15 @@ func renameReusedIDs(messages []Message) {
 			message.Calls[j].ID = names[call.ID]
 		}
 	}
+}
+
+// messageCount is the most that [ledger.appendMessages] adds.
+func (l *ledger) messageCount() int {
+	n := len(l.input) + len(l.replies)
+	for _, reply := range l.replies {
+		n += len(reply.results)
+	}
+	return n
 }
 
 // appendMessages adds the turn to a conversation. Providers refuse an empty

@@ -13,8 +13,8 @@ import (
 // feed is the log of a turn that runs in this process. Each reader keeps its
 // own place in it, so the writer never waits and nobody misses an entry.
 //
-// Readers get an entry at once, unless it is a word that closely follows another.
-// Those are gathered until the next tick, or until anything else happens.
+// Readers get an entry at once, unless it may wait and closely follows another.
+// Those are gathered until the next tick, or until one comes that may not.
 type feed struct {
 	mu     sync.Mutex
 	log    turnlog.Log
@@ -25,7 +25,7 @@ type feed struct {
 	// flowing is the type of the pieces that are coming, once they have had a word.
 	flowing string
 	shownAt time.Time
-	// gatheredFrom is the id of the first piece that waits for timer, or 0.
+	// gatheredFrom is the id of the first entry that waits for timer, or 0.
 	gatheredFrom int64
 	timer        *time.Timer
 }
@@ -35,11 +35,7 @@ func (f *feed) add(id int64, began time.Time, event orchestrator.Event) {
 	defer f.mu.Unlock()
 	f.log.Add(id, began, event)
 	switch {
-	case event.Type() != f.flowing:
-		f.flowing = ""
-		if text, _ := turnlog.PieceText(event); strings.TrimSpace(text) != "" {
-			f.flowing = event.Type()
-		}
+	case !f.mayWait(event):
 		f.show()
 	case f.gatheredFrom != 0:
 	case time.Since(f.shownAt) >= tick.Every:
@@ -47,6 +43,23 @@ func (f *feed) add(id int64, began time.Time, event orchestrator.Event) {
 	default:
 		f.gatherFrom(id)
 	}
+}
+
+// mayWait holds for a piece after the first word, and for the steps between a
+// turn's start and its model's reply, which come in a burst.
+func (f *feed) mayWait(event orchestrator.Event) bool {
+	if event.Type() == f.flowing {
+		return true
+	}
+	f.flowing = ""
+	switch event.(type) {
+	case orchestrator.Routed, orchestrator.Token:
+		return true
+	}
+	if text, _ := turnlog.PieceText(event); strings.TrimSpace(text) != "" {
+		f.flowing = event.Type()
+	}
+	return false
 }
 
 func (f *feed) gatherFrom(id int64) {
@@ -57,7 +70,7 @@ func (f *feed) gatherFrom(id int64) {
 	}
 }
 
-// flush shows the pieces that are being gathered.
+// flush shows the entries that are being gathered.
 func (f *feed) flush() {
 	f.mu.Lock()
 	defer f.mu.Unlock()

@@ -48,7 +48,7 @@ type run struct {
 func (s *Service) newRun(request context.Context, settings *Settings, row store.Turn, log turnlog.Log) *run {
 	row.Status, row.Runner, row.ExpiresAt = store.Running, s.id, time.Time{}
 	r := &run{service: s, settings: settings, id: row.ID, owner: row.Owner, resumedAfter: row.LastEventID, row: row, released: make(chan struct{})}
-	r.feed.log = log
+	r.feed.log, r.feed.shownAt = log, time.Now()
 	r.ctx, r.cancel = context.WithCancelCause(guard.WithTurn(context.WithoutCancel(request), row.ID))
 	return r
 }

@@ -53,9 +53,8 @@ func (c *Client) newRequest(to *model, system string, messages []orchestrator.Me
 	if c.settings.MaxTools > 0 {
 		r.maxTools = c.settings.MaxTools
 	}
-	if window := min(c.settings.ContextTokens, 1<<28); window > 0 {
-		r.room = cmp.Or(c.settings.MaxTokens, min(window/4, defaultRoom))
-		r.budget = (window - r.room) * bytesPerToken
+	if c.settings.ContextTokens > 0 {
+		r.room, r.budget = c.settings.replyTokens(), c.settings.ContextBytes()
 	}
 	return r
 }

@@ -1,6 +1,7 @@
 package llm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -87,8 +88,16 @@ func (s *Settings) Validate() error {
 	return errors.Join(errs...)
 }
 
-// ContextBytes is more of a conversation than is ever sent, or 0 if all of it is.
-func (s Settings) ContextBytes() int { return min(s.ContextTokens, 1<<28) * bytesPerToken }
+// ContextBytes is the room for a request's messages and tools, or 0 for any amount.
+func (s Settings) ContextBytes() int {
+	if s.ContextTokens <= 0 {
+		return 0
+	}
+	return max(1, min(s.ContextTokens, 1<<28)-s.replyTokens()) * bytesPerToken
+}
+
+// replyTokens is the part of the context that is set aside for the reply.
+func (s Settings) replyTokens() int { return cmp.Or(s.MaxTokens, min(s.ContextTokens/4, defaultRoom)) }
 
 // Offline reports whether no model is set, so that the planner is to answer.
 func (s Settings) Offline() bool { return s.Name == "" }
