@@ -72,6 +72,3 @@ func (r *rig) deputies() []string {
 	}
 	return []string{deputy}
 }
-
-// isDeputy reports whether p is a chatapi, of whichever commit.
-func (p *process) isDeputy() bool { return p.name == deputy || p.name == baseline }
