@@ -48,9 +48,7 @@ func (r *Registry) SetBlocked(ctx context.Context, by identity.User, owner Owner
 	}
 	changed := false
 	err := r.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Lock("agents of " + owner.ID); err != nil {
-			return err
-		}
+		tx.Lock("agents of " + owner.ID)
 		var was, next string
 		err := tx.QueryRow("SELECT name, agent, blocked_by FROM user_agents WHERE user_id = ? AND client_id = ?", owner.ID, clientID).
 			Scan(&record.ClientName, &record.Agent, &was)
@@ -68,11 +66,9 @@ func (r *Registry) SetBlocked(ctx context.Context, by identity.User, owner Owner
 			next, record.Outcome = role, "blocked"
 		}
 		changed = next != was
-		if _, err := tx.Exec("UPDATE user_agents SET blocked_by = ? WHERE user_id = ? AND client_id = ?", next, owner.ID, clientID); err != nil {
-			return err
-		}
-		_, err = tx.Exec("DELETE FROM user_agents WHERE user_id = ? AND first_seen = 0 AND blocked_by = ''", owner.ID)
-		return err
+		tx.Do("UPDATE user_agents SET blocked_by = ? WHERE user_id = ? AND client_id = ?", next, owner.ID, clientID)
+		tx.Do("DELETE FROM user_agents WHERE user_id = ? AND first_seen = 0 AND blocked_by = ''", owner.ID)
+		return nil
 	})
 	if err == nil && changed {
 		r.announce(context.WithoutCancel(ctx), record)

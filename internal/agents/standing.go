@@ -61,7 +61,7 @@ func (r *Registry) read(ctx context.Context, userID string) (standing, error) {
 	if s.blocked = blocked != 0; err != nil {
 		return s, err
 	}
-	clients, err := sqldb.Collect(ctx, r.db, scanPair, "SELECT client_id, blocked_by FROM user_agents WHERE user_id = ?", userID)
+	clients, err := sqldb.Collect(ctx, r.db, sqldb.Pair, "SELECT client_id, blocked_by FROM user_agents WHERE user_id = ?", userID)
 	for _, client := range clients {
 		s.blockedBy[client[0]] = client[1]
 	}

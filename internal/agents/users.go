@@ -30,7 +30,7 @@ func (e *AmbiguousError) Error() string {
 // if Deputy has met none. A name can pass from one person to another, which is
 // an [*AmbiguousError].
 func (r *Registry) Find(ctx context.Context, name string) (Owner, error) {
-	known, err := sqldb.Collect(ctx, r.db, scanPair, "SELECT user_id, username FROM known_users")
+	known, err := sqldb.Collect(ctx, r.db, sqldb.Pair, "SELECT user_id, username FROM known_users")
 	if err != nil {
 		return Owner{}, err
 	}
@@ -112,9 +112,4 @@ func (r *Registry) SetUserBlocked(ctx context.Context, user Owner, formerIDs []s
 		r.announce(context.WithoutCancel(ctx), record)
 	}
 	return changed, nil
-}
-
-func scanPair(row sqldb.Scanner) (pair [2]string, err error) {
-	err = row.Scan(&pair[0], &pair[1])
-	return pair, err
 }

@@ -69,13 +69,11 @@ func (r *Registry) saveVisits(ctx context.Context) (saved bool) {
 	err := r.db.Write(context.WithoutCancel(ctx), func(tx *sqldb.Tx) error {
 		for _, who := range order {
 			v := visits[who]
-			if _, err := tx.Exec(`INSERT INTO user_agents (user_id, client_id, name, agent, first_seen, last_seen) VALUES (?, ?, ?, ?, ?, ?)
+			tx.Do(`INSERT INTO user_agents (user_id, client_id, name, agent, first_seen, last_seen) VALUES (?, ?, ?, ?, ?, ?)
 				ON CONFLICT (user_id, client_id) DO UPDATE SET name = excluded.name, agent = excluded.agent,
 					first_seen = COALESCE(NULLIF(user_agents.first_seen, 0), excluded.first_seen), last_seen = excluded.last_seen
 				WHERE user_agents.last_seen <= excluded.last_seen`,
-				who.userID, who.clientID, bounded.Text(v.name, maxName, "…"), v.agent, v.first, v.last); err != nil {
-				return err
-			}
+				who.userID, who.clientID, bounded.Text(v.name, maxName, "…"), v.agent, v.first, v.last)
 		}
 		return nil
 	})

@@ -73,10 +73,7 @@ func (l *Log) Users(ctx context.Context, nameOrID string) (map[string]string, er
 	users := map[string]string{}
 	for _, k := range append(keys, key{column: "user_id", value: nameOrID}) {
 		seek, args := k.seek()
-		found, err := sqldb.Collect(ctx, l.db, func(row sqldb.Scanner) (user [2]string, err error) {
-			err = row.Scan(&user[0], &user[1])
-			return user, err
-		}, "SELECT user_id, username FROM audit_records WHERE "+seek+" GROUP BY user_id, username ORDER BY MAX(seq)", args...)
+		found, err := sqldb.Collect(ctx, l.db, sqldb.Pair, "SELECT user_id, username FROM audit_records WHERE "+seek+" GROUP BY user_id, username ORDER BY MAX(seq)", args...)
 		if err != nil {
 			return nil, err
 		}

@@ -31,9 +31,7 @@ func (w *writer) store(batch []*entry) error {
 	var from []*row
 	err := w.db.Write(context.Background(), func(tx *sqldb.Tx) error {
 		// The head is read under the lock each time: another replica may have moved it.
-		if err := tx.Lock("audit chain"); err != nil {
-			return err
-		}
+		tx.Lock("audit chain")
 		head, err := readHead(tx)
 		if err != nil {
 			return err

@@ -117,16 +117,10 @@ func (u *User) Unblock(ctx context.Context) (changed bool, err error) {
 func (u *User) endWork(ctx context.Context) error {
 	return u.in.DB.Write(ctx, func(tx *sqldb.Tx) error {
 		for _, id := range u.ids() {
-			for _, statement := range []string{
-				"DELETE FROM sessions WHERE user_id = ?",
-				"UPDATE turns SET stop_requested = 1 WHERE owner = ? AND status = 'running'",
-				"UPDATE turns SET expires_at = 1 WHERE status LIKE 'awaiting%' AND conversation_id IN (SELECT id FROM conversations WHERE owner = ?)",
-				"UPDATE waits SET expires_at = 1 WHERE owner = ? AND status <> 'ended'",
-			} {
-				if _, err := tx.Exec(statement, id); err != nil {
-					return err
-				}
-			}
+			tx.Do("DELETE FROM sessions WHERE user_id = ?", id)
+			tx.Do("UPDATE turns SET stop_requested = 1 WHERE owner = ? AND status = 'running'", id)
+			tx.Do("UPDATE turns SET expires_at = 1 WHERE status LIKE 'awaiting%' AND conversation_id IN (SELECT id FROM conversations WHERE owner = ?)", id)
+			tx.Do("UPDATE waits SET expires_at = 1 WHERE owner = ? AND status <> 'ended'", id)
 		}
 		return nil
 	})

@@ -36,7 +36,8 @@ func (k *Ring) add(ctx context.Context) error {
 }
 
 func (k *Ring) load(ctx context.Context) error {
-	stored, err := sqldb.Collect(ctx, k.DB, scanKey, `SELECT serial, created_at, sealed_key FROM oauth_keys WHERE issuer = ? ORDER BY serial DESC`, k.Name)
+	scan := sqldb.Fields(func(key *storedKey) []any { return []any{&key.serial, &key.created, &key.sealed} })
+	stored, err := sqldb.Collect(ctx, k.DB, scan, `SELECT serial, created_at, sealed_key FROM oauth_keys WHERE issuer = ? ORDER BY serial DESC`, k.Name)
 	if err != nil {
 		return fmt.Errorf("read the signing keys: %w", err)
 	}
@@ -58,11 +59,6 @@ func (k *Ring) load(ctx context.Context) error {
 type storedKey struct {
 	serial, created int64
 	sealed          string
-}
-
-func scanKey(row sqldb.Scanner) (key storedKey, err error) {
-	err = row.Scan(&key.serial, &key.created, &key.sealed)
-	return key, err
 }
 
 // open decrypts a key, and seals it again if that took a previous secret key.

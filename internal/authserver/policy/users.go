@@ -132,9 +132,7 @@ func (u *Users) Admit(ctx context.Context, at *Resource, who upstream.Identity) 
 	var owner string
 	login := strings.ToLower(who.Login)
 	err := u.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if _, err := tx.Exec(`INSERT INTO oauth_logins (login, subject) VALUES (?, ?) ON CONFLICT DO NOTHING`, login, who.ID); err != nil {
-			return err
-		}
+		tx.Do(`INSERT INTO oauth_logins (login, subject) VALUES (?, ?) ON CONFLICT DO NOTHING`, login, who.ID)
 		return tx.QueryRow(`SELECT subject FROM oauth_logins WHERE login = ?`, login).Scan(&owner)
 	})
 	if owner == who.ID {

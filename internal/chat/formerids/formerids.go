@@ -46,9 +46,7 @@ func (r *Registry) Claim(ctx context.Context, formerID, userID string) (owned []
 		return known, nil
 	}
 	err = r.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if _, err := tx.Exec("INSERT INTO former_ids (former_id, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING", formerID, userID); err != nil {
-			return err
-		}
+		tx.Do("INSERT INTO former_ids (former_id, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING", formerID, userID)
 		rows, err := tx.Query("SELECT former_id FROM former_ids WHERE user_id = ? ORDER BY former_id", userID)
 		if err != nil {
 			return err
@@ -59,9 +57,7 @@ func (r *Registry) Claim(ctx context.Context, formerID, userID string) (owned []
 		// Also for an old claim: during an upgrade, a replica that still ran the
 		// first release may have stored more.
 		for _, id := range owned {
-			if err := store.Reassign(tx, id, userID); err != nil {
-				return err
-			}
+			store.Reassign(tx, id, userID)
 		}
 		return nil
 	})

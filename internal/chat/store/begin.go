@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -47,21 +48,17 @@ func (s *Store) Begin(ctx context.Context, t Turn, b Beginning) error {
 			return err
 		}
 		if b.Title != "" {
-			_, err = tx.Exec(`INSERT INTO conversations (id, owner, updated_at, title, folded_title, titled_by) VALUES (?, ?, ?, ?, ?, ?)`,
+			tx.Do(`INSERT INTO conversations (id, owner, updated_at, title, folded_title, titled_by) VALUES (?, ?, ?, ?, ?, ?)`,
 				t.ConversationID, t.Owner, millis(t.CreatedAt), b.Title, title, string(ByMessage))
-		} else {
-			var changed int64
-			changed, err = tx.Exec(`UPDATE conversations SET updated_at = ? WHERE id = ?`, millis(t.CreatedAt), t.ConversationID)
-			err = changedOne(changed, err, ErrNotFound)
+		} else if changed, err := tx.Exec(`UPDATE conversations SET updated_at = ? WHERE id = ?`, millis(t.CreatedAt), t.ConversationID); changed == 0 {
+			return cmp.Or(err, ErrNotFound)
 		}
-		if err == nil && b.Replaces != "" {
-			err = replace(tx, t, b)
+		if b.Replaces != "" {
+			replace(tx, t, b)
 		}
-		if err == nil {
-			err = insertAttachments(tx, t.ConversationID, b.Attachments)
-		}
-		if err != nil {
-			return err
+		for _, file := range b.Attachments {
+			tx.Do(`INSERT INTO attachments (id, conversation_id, name, media_type, size, data) VALUES (?, ?, ?, ?, ?, ?)`,
+				file.ID, t.ConversationID, file.Name, file.MediaType, file.Size, file.Data)
 		}
 		_, err = tx.Exec(`
 			INSERT INTO turns (id, conversation_id, position, owner, username, agent, idempotency_key, created_at,
@@ -75,25 +72,20 @@ func (s *Store) Begin(ctx context.Context, t Turn, b Beginning) error {
 
 // replace takes turns out of the conversation and its search. They stay, for
 // what they did.
-func replace(tx *sqldb.Tx, t Turn, b Beginning) error {
-	if _, err := tx.Exec(`UPDATE turns SET replaced_by = ?, folded_text = ''
+func replace(tx *sqldb.Tx, t Turn, b Beginning) {
+	tx.Do(`UPDATE turns SET replaced_by = ?, folded_text = ''
 		WHERE conversation_id = ? AND position >= (SELECT position FROM turns WHERE id = ?) AND replaced_by = ''`,
-		t.ID, t.ConversationID, b.Replaces); err != nil {
-		return err
-	}
+		t.ID, t.ConversationID, b.Replaces)
 	err := tx.QueryRow(`SELECT id FROM turns WHERE conversation_id = ? AND replaced_by = '' LIMIT 1`, t.ConversationID).Scan(new(string))
 	if errors.Is(err, sql.ErrNoRows) {
-		return retitle(tx, t.Owner, t.ConversationID, b.Retitle, ByMessage)
+		retitle(tx, t.Owner, t.ConversationID, b.Retitle, ByMessage)
 	}
-	return err
 }
 
 // admit checks that t may begin, and returns its position in its conversation.
 // ErrWaiting comes last, since the caller answers it by declining an approval.
 func admit(tx *sqldb.Tx, t Turn, b Beginning) (int64, error) {
-	if err := tx.Lock("turns of " + t.Owner); err != nil {
-		return 0, err
-	}
+	tx.Lock("turns of " + t.Owner)
 	if b.Key != "" {
 		var repeats int
 		if err := tx.QueryRow(`SELECT count(*) FROM turns WHERE owner = ? AND idempotency_key = ?`, t.Owner, b.Key).Scan(&repeats); err != nil {

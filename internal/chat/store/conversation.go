@@ -55,26 +55,24 @@ type Edit struct {
 // Edit changes a conversation, which keeps its place in the list. A title of the
 // user's gives way only to another of theirs.
 func (s *Store) Edit(ctx context.Context, owner, id string, edit Edit) (edited Conversation, err error) {
-	err = s.db.Write(ctx, func(tx *sqldb.Tx) (err error) {
+	err = s.db.Write(ctx, func(tx *sqldb.Tx) error {
 		if edit.Title != "" {
-			err = retitle(tx, owner, id, edit.Title, edit.TitledBy)
+			retitle(tx, owner, id, edit.Title, edit.TitledBy)
 		}
-		if edit.Pinned != nil && err == nil {
+		if edit.Pinned != nil {
 			pinned := 0
 			if *edit.Pinned {
 				pinned = 1
 			}
-			_, err = tx.Exec(`UPDATE conversations SET pinned = ? WHERE id = ? AND owner = ?`, pinned, id, owner)
+			tx.Do(`UPDATE conversations SET pinned = ? WHERE id = ? AND owner = ?`, pinned, id, owner)
 		}
-		if err == nil {
-			edited, err = scanConversation(tx.QueryRow(selectConversations+`WHERE id = ? AND owner = ?`, id, owner))
-		}
+		edited, err = scanConversation(tx.QueryRow(selectConversations+`WHERE id = ? AND owner = ?`, id, owner))
 		return err
 	})
 	return edited, err
 }
 
-func retitle(tx *sqldb.Tx, owner, id, title string, by Author) error {
+func retitle(tx *sqldb.Tx, owner, id, title string, by Author) {
 	query := `UPDATE conversations SET title = ?, folded_title = ?, titled_by = ? WHERE id = ? AND owner = ?`
 	switch by {
 	case ByModel:
@@ -82,8 +80,7 @@ func retitle(tx *sqldb.Tx, owner, id, title string, by Author) error {
 	case ByMessage:
 		query += ` AND titled_by IN ('message', 'model')`
 	}
-	_, err := tx.Exec(query, title, sqldb.Fold(title), string(by), id, owner)
-	return err
+	tx.Do(query, title, sqldb.Fold(title), string(by), id, owner)
 }
 
 // Delete removes a conversation with its turns and attachments.

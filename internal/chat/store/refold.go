@@ -22,10 +22,7 @@ func refold() *goose.Migration {
 
 func refoldColumn(ctx context.Context, tx *sql.Tx, table, column string) error {
 	type row struct{ id, text string }
-	scan := func(from sqldb.Scanner) (r row, err error) {
-		err = from.Scan(&r.id, &r.text)
-		return r, err
-	}
+	scan := sqldb.Fields(func(r *row) []any { return []any{&r.id, &r.text} })
 	for after := ""; ; {
 		rows, err := tx.QueryContext(ctx, `SELECT id, `+column+` FROM `+table+` WHERE id > $1 ORDER BY id LIMIT 200`, after)
 		if err != nil {

@@ -17,12 +17,8 @@ type Claim struct {
 // that have been silent since before cutoff.
 func (s *Store) Renew(ctx context.Context, runner string, until, cutoff time.Time) error {
 	return s.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Lock("runners"); err != nil {
-			return err
-		}
-		if _, err := tx.Exec(`DELETE FROM runners WHERE expires_at < ?`, millis(cutoff)); err != nil {
-			return err
-		}
+		tx.Lock("runners")
+		tx.Do(`DELETE FROM runners WHERE expires_at < ?`, millis(cutoff))
 		_, err := tx.Exec(`INSERT INTO runners (id, expires_at) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET expires_at = excluded.expires_at`,
 			runner, millis(until))
 		return err
@@ -45,10 +41,7 @@ func (s *Store) CountClaims(ctx context.Context, runner string) (running, stoppi
 
 // Claims returns the turns that are stored as running on runner.
 func (s *Store) Claims(ctx context.Context, runner string) ([]Claim, error) {
-	scan := func(row sqldb.Scanner) (c Claim, err error) {
-		err = row.Scan(&c.TurnID, &c.Owner, &c.StopRequested)
-		return c, err
-	}
+	scan := sqldb.Fields(func(c *Claim) []any { return []any{&c.TurnID, &c.Owner, &c.StopRequested} })
 	return sqldb.Collect(ctx, s.db, scan, `SELECT id, owner, stop_requested FROM turns WHERE status = 'running' AND runner = ?`, runner)
 }
 

@@ -102,9 +102,7 @@ func (s *Store) Update(ctx context.Context, t Turn) error {
 func (s *Store) Save(ctx context.Context, t Turn, answer string) error {
 	return s.db.Write(ctx, func(tx *sqldb.Tx) error {
 		if t.OutsideText { // First, as deleting a conversation locks its row before those of its turns.
-			if _, err := tx.Exec(`UPDATE conversations SET outside_text = 1 WHERE id = ? AND outside_text = 0`, t.ConversationID); err != nil {
-				return err
-			}
+			tx.Do(`UPDATE conversations SET outside_text = 1 WHERE id = ? AND outside_text = 0`, t.ConversationID)
 		}
 		changed, err := tx.Exec(`
 			UPDATE turns SET version = version + 1, status = ?, expires_at = ?, last_event_id = ?, log = ?, folded_text = folded_text || ?

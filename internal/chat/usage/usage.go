@@ -102,16 +102,16 @@ func (c *Counter) flush(ctx context.Context) error {
 
 	today := c.today()
 	inOrder := func(a, b account) int { return cmp.Or(cmp.Compare(a.day, b.day), cmp.Compare(a.userID, b.userID)) }
-	err := c.db.Write(ctx, func(tx *sqldb.Tx) (err error) {
+	err := c.db.Write(ctx, func(tx *sqldb.Tx) error {
 		if c.swept != today.UnixMilli() { // Yesterday stays, for a replica whose clock is behind.
-			_, err = tx.Exec(`DELETE FROM daily_usage WHERE day < ?`, today.Add(-day).UnixMilli())
+			tx.Do(`DELETE FROM daily_usage WHERE day < ?`, today.Add(-day).UnixMilli())
 		}
 		for _, a := range slices.SortedFunc(maps.Keys(batch), inOrder) { // Or two replicas could deadlock.
-			_, err = tx.Exec(`INSERT INTO daily_usage (day, user_id, username, turns, tokens) VALUES (?, ?, ?, ?, ?) ON CONFLICT (day, user_id)
+			tx.Do(`INSERT INTO daily_usage (day, user_id, username, turns, tokens) VALUES (?, ?, ?, ?, ?) ON CONFLICT (day, user_id)
 				DO UPDATE SET username = excluded.username, turns = daily_usage.turns + excluded.turns, tokens = daily_usage.tokens + excluded.tokens`,
 				a.day, a.userID, batch[a].User, batch[a].Turns, batch[a].Tokens)
 		}
-		return err
+		return nil
 	})
 	if err == nil {
 		c.swept = today.UnixMilli()
@@ -133,8 +133,6 @@ func (c *Counter) Today(ctx context.Context, userID string) ([]Total, error) {
 	if userID != "" {
 		query, args = query+` AND user_id = ?`, append(args, userID)
 	}
-	return sqldb.Collect(ctx, c.db, func(row sqldb.Scanner) (t Total, err error) {
-		err = row.Scan(&t.User, &t.UserID, &t.Turns, &t.Tokens)
-		return t, err
-	}, query+` ORDER BY tokens DESC, username`, args...)
+	scan := sqldb.Fields(func(t *Total) []any { return []any{&t.User, &t.UserID, &t.Turns, &t.Tokens} })
+	return sqldb.Collect(ctx, c.db, scan, query+` ORDER BY tokens DESC, username`, args...)
 }

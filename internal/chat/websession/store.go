@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 
 	"example.com/deputy/internal/platform/secret"
@@ -31,9 +32,7 @@ const columns = "id, proof, user_id, tokens, created_at, expires_at"
 func (st store) add(ctx context.Context, s *session) error {
 	sealed := st.seal(s)
 	return st.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if _, err := tx.Exec("DELETE FROM sessions WHERE expires_at <= ?", st.now().UnixMilli()); err != nil {
-			return err
-		}
+		tx.Do("DELETE FROM sessions WHERE expires_at <= ?", st.now().UnixMilli())
 		_, err := tx.Exec("INSERT INTO sessions ("+columns+") VALUES (?, ?, ?, ?, ?, ?)",
 			s.id, s.proof, s.userID, sealed, s.created.UnixMilli(), s.expires.UnixMilli())
 		return err
@@ -46,19 +45,13 @@ func (st store) get(ctx context.Context, id string) (*session, error) {
 
 // ofUser returns a user's sessions, but for those whose key has been retired.
 func (st store) ofUser(ctx context.Context, userID string) (sessions []*session, err error) {
-	rows, err := st.db.Query(ctx, "SELECT "+columns+" FROM sessions WHERE user_id = ? AND expires_at > ?", userID, st.now().UnixMilli())
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if s, err := st.scan(rows); err == nil {
-			sessions = append(sessions, s)
-		} else if !errors.Is(err, errEnded) {
-			return nil, err
+	sessions, err = sqldb.Collect(ctx, st.db, func(row sqldb.Scanner) (*session, error) {
+		if s, err := st.scan(row); !errors.Is(err, errEnded) {
+			return s, err
 		}
-	}
-	return sessions, rows.Err()
+		return nil, nil
+	}, "SELECT "+columns+" FROM sessions WHERE user_id = ? AND expires_at > ?", userID, st.now().UnixMilli())
+	return slices.DeleteFunc(sessions, func(s *session) bool { return s == nil }), err
 }
 
 // remove returns the session as it last was, with any tokens just renewed.
@@ -92,7 +85,7 @@ func (st store) seal(s *session) string {
 	return st.box.Seal(plain, s.owner())
 }
 
-func (st store) scan(row interface{ Scan(...any) error }) (*session, error) {
+func (st store) scan(row sqldb.Scanner) (*session, error) {
 	var s session
 	var sealed string
 	var created, expires int64

@@ -51,10 +51,8 @@ func Open(ctx context.Context, db *sqldb.DB) (*Store, error) {
 type pin struct{ tool, trusted, held, seenBy, shown string }
 
 func (s *Store) load(ctx context.Context, server string) (map[string]pin, error) {
-	rows, err := sqldb.Collect(ctx, s.db, func(row sqldb.Scanner) (p pin, err error) {
-		err = row.Scan(&p.tool, &p.trusted, &p.held, &p.seenBy, &p.shown)
-		return p, err
-	}, `SELECT tool, trusted, held, seen_by, shown FROM tool_pins WHERE server = ?`, server)
+	scan := sqldb.Fields(func(p *pin) []any { return []any{&p.tool, &p.trusted, &p.held, &p.seenBy, &p.shown} })
+	rows, err := sqldb.Collect(ctx, s.db, scan, `SELECT tool, trusted, held, seen_by, shown FROM tool_pins WHERE server = ?`, server)
 	pins := make(map[string]pin, len(rows))
 	for _, p := range rows {
 		pins[p.tool] = p
@@ -111,9 +109,7 @@ func (s *Store) trustFirst(ctx context.Context, server string, listed map[string
 			return err
 		}
 		for name, definition := range listed {
-			if _, err := tx.Exec(insert, server, name, definition); err != nil {
-				return err
-			}
+			tx.Do(insert, server, name, definition)
 		}
 		return nil
 	})
@@ -140,10 +136,8 @@ func (s *Store) hold(ctx context.Context, server, viewer string, pins map[string
 	}
 	return s.db.Write(ctx, func(tx *sqldb.Tx) error {
 		for _, name := range slices.Sorted(maps.Keys(updates)) { // In one order, or two replicas could deadlock.
-			if _, err := tx.Exec(`INSERT INTO tool_pins (server, tool, trusted, held, seen_by) VALUES (?, ?, '', ?, ?)
-				ON CONFLICT (server, tool) DO UPDATE SET held = excluded.held, seen_by = excluded.seen_by`, server, name, updates[name], viewer); err != nil {
-				return err
-			}
+			tx.Do(`INSERT INTO tool_pins (server, tool, trusted, held, seen_by) VALUES (?, ?, '', ?, ?)
+				ON CONFLICT (server, tool) DO UPDATE SET held = excluded.held, seen_by = excluded.seen_by`, server, name, updates[name], viewer)
 		}
 		_, err := tx.Exec(`DELETE FROM tool_pins WHERE server = ? AND tool <> '' AND trusted = '' AND held = '' AND shown = ''`, server)
 		return err

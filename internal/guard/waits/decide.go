@@ -57,9 +57,7 @@ func (s *Store) Decide(ctx context.Context, user identity.User, id string, appro
 		return w, &apierr.Error{Code: apierr.Unavailable, Message: "Nothing was decided, because the audit log cannot be written.", Cause: err}
 	}
 	err = s.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Lock("wait " + id); err != nil {
-			return err
-		}
+		tx.Lock("wait " + id)
 		errLate := apierr.New(apierr.Conflict, "This call no longer waits: its answer has been used, or it has expired or been withdrawn.")
 		switch w, err = visible(user, tx.QueryRow(selectByID, id)); {
 		case err != nil:

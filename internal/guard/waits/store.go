@@ -73,9 +73,7 @@ func (f Facts) stored() string {
 func (s *Store) Begin(ctx context.Context, call Wait, address string, life time.Duration) (w Wait, err error) {
 	now, fingerprint, made := time.Now(), call.fingerprint(address), false
 	err = s.db.Write(ctx, func(tx *sqldb.Tx) error {
-		if err := tx.Lock("waits of " + call.Owner); err != nil {
-			return err
-		}
+		tx.Lock("waits of " + call.Owner)
 		w, err = scan(tx.QueryRow(`SELECT `+columns+`, arguments FROM waits WHERE owner = ? AND fingerprint = ? AND status <> 'ended'`+unexpired,
 			call.Owner, fingerprint, now.UnixMilli()))
 		if !errors.Is(err, sql.ErrNoRows) {
@@ -153,9 +151,7 @@ func (s *Store) end(ctx context.Context, condition string, args ...any) (ended [
 					ended[i].Status = Declined
 				}
 			}
-			if _, err := tx.Exec(`UPDATE waits SET facts = ? WHERE id = ?`, w.stored(), w.ID); err != nil {
-				return err
-			}
+			tx.Do(`UPDATE waits SET facts = ? WHERE id = ?`, w.stored(), w.ID)
 		}
 		return nil
 	})

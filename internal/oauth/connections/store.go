@@ -160,10 +160,7 @@ func (st *Store) putClient(ctx context.Context, id string, c client) error {
 // DropMoved removes the connections to each server whose URL or method is no longer
 // the one that they were made for.
 func (s *Service) DropMoved(ctx context.Context) error {
-	stored, err := sqldb.Collect(ctx, s.config.Store.db, func(row sqldb.Scanner) (pair [2]string, err error) {
-		err = row.Scan(&pair[0], &pair[1])
-		return pair, err
-	}, "SELECT DISTINCT server, address FROM connections")
+	stored, err := sqldb.Collect(ctx, s.config.Store.db, sqldb.Pair, "SELECT DISTINCT server, address FROM connections")
 	for _, pair := range stored {
 		if srv := s.servers[pair[0]]; srv != nil && srv.address != pair[1] && err == nil {
 			_, err = s.config.Store.db.Exec(ctx, "DELETE FROM connections WHERE server = ? AND address = ?", pair[0], pair[1])

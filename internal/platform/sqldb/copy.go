@@ -38,7 +38,7 @@ func (db *DB) CopyFrom(ctx context.Context, paths ...string) ([]Copied, error) {
 		return nil, err
 	}
 	defer conn.ExecContext(context.WithoutCancel(ctx), "ROLLBACK") //nolint:errcheck // It does nothing after a commit.
-	if err := (&Tx{db: db, ctx: ctx, conn: conn}).Lock("migrations"); err != nil {
+	if err := db.lockMigrations(ctx, conn); err != nil {
 		return nil, err
 	}
 
@@ -93,10 +93,7 @@ func (c *copier) schema(ctx context.Context) ([]object, error) {
 	if err != nil {
 		return nil, err
 	}
-	return ScanAll(rows, func(row Scanner) (o object, err error) {
-		err = row.Scan(&o.kind, &o.name, &o.definition)
-		return o, err
-	})
+	return ScanAll(rows, Fields(func(o *object) []any { return []any{&o.kind, &o.name, &o.definition} }))
 }
 
 func (c *copier) copyObject(ctx context.Context, o object) error {

@@ -51,7 +51,7 @@ func (db *DB) migratePostgres(ctx context.Context, component string, files fs.FS
 		return err
 	}
 	defer tx.Rollback() //nolint:errcheck // It only lets go of the lock.
-	if err := (&Tx{db: db, ctx: ctx, conn: tx}).Lock("migrations"); err != nil {
+	if err := db.lockMigrations(ctx, tx); err != nil {
 		return err
 	}
 	locked, stop := context.WithCancelCause(ctx)
@@ -62,6 +62,10 @@ func (db *DB) migratePostgres(ctx context.Context, component string, files fs.FS
 		return cmp.Or(context.Cause(locked), err)
 	}
 	return nil
+}
+
+func (db *DB) lockMigrations(ctx context.Context, conn querier) error {
+	return (&Tx{db: db, ctx: ctx, conn: conn}).run(func(tx *Tx) error { tx.Lock("migrations"); return nil })
 }
 
 // keepBusy saves the lock's transaction from the bound on idle ones until done,

@@ -161,3 +161,14 @@ func Value[T any](row Scanner) (value T, err error) {
 	err = row.Scan(&value)
 	return value, err
 }
+
+// Pair scans a row of two texts.
+var Pair = Fields(func(pair *[2]string) []any { return []any{&pair[0], &pair[1]} })
+
+// Fields scans a row into a T, through the pointers that of returns.
+func Fields[T any](of func(*T) []any) func(Scanner) (T, error) {
+	return func(row Scanner) (value T, err error) {
+		err = row.Scan(of(&value)...)
+		return value, err
+	}
+}

@@ -120,7 +120,8 @@ func TestLockSerialisesReplicas(t *testing.T) {
 			wg.Go(func() {
 				err := replicas[i%2].Write(t.Context(), func(tx *sqldb.Tx) error {
 					var count int
-					if err := errors.Join(tx.Lock("notes"), tx.QueryRow("SELECT COUNT(*) FROM notes").Scan(&count)); err != nil {
+					tx.Lock("notes")
+					if err := tx.QueryRow("SELECT COUNT(*) FROM notes").Scan(&count); err != nil {
 						return err
 					}
 					_, err := tx.Exec("INSERT INTO notes (id) VALUES (?)", count)

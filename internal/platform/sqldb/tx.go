@@ -58,6 +58,9 @@ func (tx *Tx) InsertInto(rest string, args ...any) error {
 	return err
 }
 
+// Do is Exec for a caller that leaves a failure to the next statement, or to the Write.
+func (tx *Tx) Do(query string, args ...any) { _, _ = tx.Exec(query, args...) }
+
 // Query runs a query. Close its rows before the next statement.
 func (tx *Tx) Query(query string, args ...any) (*sql.Rows, error) {
 	if tx.err != nil {
@@ -78,18 +81,12 @@ func (tx *Tx) QueryRow(query string, args ...any) Row {
 
 // Lock waits until no other transaction, on any replica, holds name, and holds
 // it to the end of this one. Take it before reading what a write depends on.
-func (tx *Tx) Lock(name string) error {
-	if !tx.db.postgres {
-		return tx.err // SQLite's write lock covers the whole file.
+func (tx *Tx) Lock(name string) {
+	if tx.db.postgres { // SQLite's write lock covers the whole file.
+		id := fnv.New64a()
+		id.Write([]byte("deputy " + name))
+		tx.Do("SELECT pg_advisory_xact_lock(?)", int64(id.Sum64()))
 	}
-	_, err := tx.Exec("SELECT pg_advisory_xact_lock(?)", lockID(name))
-	return err
-}
-
-func lockID(name string) int64 {
-	h := fnv.New64a()
-	h.Write([]byte("deputy " + name))
-	return int64(h.Sum64())
 }
 
 // Row is the result of a QueryRow.
