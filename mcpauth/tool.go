@@ -1,7 +1,6 @@
 package mcpauth
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,7 @@ import (
 	"github.com/mark3labs/mcp-go/mcp"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // Effect says what a call can do. Clients decide by it when to ask the user
@@ -129,14 +129,11 @@ func (t Tool) definition(input, output json.RawMessage) mcp.Tool {
 
 // success gives out as structured content and, for older clients, as text.
 func success(ctx context.Context, out any) *mcp.CallToolResult {
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(out); err != nil {
+	encoded, err := rawjson.Plain(out)
+	if err != nil {
 		return failure(ctx, err)
 	}
-	encoded := bytes.TrimSpace(text.Bytes())
-	return mcp.NewToolResultStructured(json.RawMessage(encoded), string(encoded))
+	return mcp.NewToolResultStructured(encoded, string(encoded))
 }
 
 const hiddenFailure = "The tool failed. The server's log has the cause."

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // prompt is what the model is shown for its next reply.
@@ -105,10 +107,7 @@ func (r ToolResult) asShown() Result {
 	return Result{Status: r.Status, Text: r.Text, Structured: r.Result, Images: r.Images, Reason: r.Reason}
 }
 
-func quote(text string) json.RawMessage {
-	quoted, _ := json.Marshal(text) // Every string has an encoding.
-	return quoted
-}
+func quote(text string) json.RawMessage { return rawjson.Of(text) }
 
 func unquote(value json.RawMessage) (text string, isText bool) {
 	isText = len(value) > 0 && value[0] == '"' && json.Unmarshal(value, &text) == nil

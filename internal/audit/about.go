@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sqldb"
 )
 
@@ -113,8 +114,7 @@ func (a About) encode() string {
 	if len(a) == 0 {
 		return ""
 	}
-	encoded, _ := json.Marshal(a) // A value that is not JSON leaves nothing.
-	return sqldb.Text(string(encoded))
+	return sqldb.Text(string(rawjson.Of(a))) // A value that is not JSON leaves nothing.
 }
 
 // decodeAbout returns nil for a damaged column, which is for [Verify] to report.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/audit"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/kv"
 	"example.com/deputy/orchestrator"
 )
@@ -23,8 +24,7 @@ func (g *Guard) keepUnsettled(ctx context.Context, callID string, record audit.R
 	if record.TurnID != "" || callID == "" || status != CallPending && status != orchestrator.CallUnknown {
 		return
 	}
-	encoded, _ := json.Marshal(record) // It is made of strings and numbers.
-	if err := g.live.Put(context.WithoutCancel(ctx), unsettledKey(callID), encoded, unsettledLife); err != nil {
+	if err := g.live.Put(context.WithoutCancel(ctx), unsettledKey(callID), rawjson.Of(record), unsettledLife); err != nil {
 		slog.ErrorContext(ctx, "the end of a call will not be audited", "call_id", record.CallID, "error", err)
 	}
 }

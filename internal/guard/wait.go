@@ -12,6 +12,7 @@ import (
 	"example.com/deputy/broker"
 	"example.com/deputy/internal/guard/rules"
 	"example.com/deputy/internal/guard/waits"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/orchestrator"
 )
 
@@ -85,8 +86,7 @@ func (g *Guard) keepForNextRound(ctx context.Context, yes consent) {
 	} else if yes.Key == "" {
 		return
 	}
-	encoded, _ := json.Marshal(yes) // It is made of strings.
-	if err := g.live.Put(context.WithoutCancel(ctx), yes.Key, encoded, roundLife); err != nil {
+	if err := g.live.Put(context.WithoutCancel(ctx), yes.Key, rawjson.Of(yes), roundLife); err != nil {
 		slog.WarnContext(ctx, "an approved call's next round will need a new yes", "error", err)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/chat/turnlog"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sqldb"
 )
 
@@ -24,8 +25,7 @@ func (u *User) Export(ctx context.Context, w io.Writer) error {
 		return err
 	}
 	out := &document{Writer: bufio.NewWriter(w)}
-	who, _ := json.Marshal(map[string]string{"id": u.ID, "username": u.Username}) // They are strings.
-	fmt.Fprintf(out, `{"user": %s`, who)
+	fmt.Fprintf(out, `{"user": %s`, rawjson.Of(map[string]string{"id": u.ID, "username": u.Username}))
 	for _, t := range tables {
 		out.begin(t.name)
 		for _, id := range u.ids() {

@@ -5,7 +5,6 @@ package leaver
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"example.com/deputy/internal/agents"
 	"example.com/deputy/internal/audit"
 	"example.com/deputy/internal/chat/formerids"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/kv"
 	"example.com/deputy/internal/platform/sqldb"
 )
@@ -128,8 +128,7 @@ func (u *User) endWork(ctx context.Context) error {
 
 // withdrawAnswers expires others' calls that are yet to be sent on the user's yes.
 func (u *User) withdrawAnswers(ctx context.Context) error {
-	id, _ := json.Marshal(u.ID) // It is a string.
-	_, err := u.in.DB.Exec(ctx, `UPDATE waits SET expires_at = 1 WHERE status <> 'ended' AND REPLACE(facts, ?, '') <> facts`, `"user_id":`+string(id))
+	_, err := u.in.DB.Exec(ctx, `UPDATE waits SET expires_at = 1 WHERE status <> 'ended' AND REPLACE(facts, ?, '') <> facts`, `"user_id":`+string(rawjson.Of(u.ID)))
 	return err
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/audit"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sqldb"
 )
 
@@ -63,10 +64,7 @@ func scan(row sqldb.Scanner) (w Wait, err error) {
 	return w, json.Unmarshal([]byte(facts), &w.Facts)
 }
 
-func (f Facts) stored() string {
-	text, _ := json.Marshal(f) // It holds only text and numbers.
-	return string(text)
-}
+func (f Facts) stored() string { return string(rawjson.Of(f)) }
 
 // Begin returns the open wait of this very call to the server at address, which
 // it makes if there is none. A new one stands for life, or with zero for ever.

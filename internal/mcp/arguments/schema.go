@@ -1,20 +1,20 @@
 package arguments
 
 import (
-	"bytes"
 	"encoding/json"
 	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/bounded"
 )
 
 // maxVisits bounds the work for one value, whatever a schema's references do.
 const maxVisits = 256
 
-// document is a tool's whole schema.
+// document is a tool's whole schema. One that cannot be read accepts anything.
 type document struct{ top any }
 
 // shape is a schema with no alternatives in it. An empty one accepts anything.
@@ -30,10 +30,7 @@ var documents = bounded.Memo[struct{}, *document]{MaxBytes: 1 << 20}
 
 func parseSchema(schema json.RawMessage) *document {
 	return documents.Get(struct{}{}, schema, func(schema []byte) *document {
-		d, decoder := &document{}, json.NewDecoder(bytes.NewReader(schema))
-		decoder.UseNumber()
-		_ = decoder.Decode(&d.top) // A schema that cannot be read accepts anything.
-		return d
+		return &document{top: rawjson.Decode(schema)}
 	})
 }
 
@@ -52,7 +49,7 @@ func (d *document) shapes(schema any) (found shapes) {
 		ref, isRef := s["$ref"].(string)
 		switch all := list(s["allOf"]); {
 		case isRef:
-			queue = append(queue, d.resolve(ref))
+			queue = append(queue, rawjson.Resolve(d.top, ref))
 		case s["type"] != nil:
 			found = append(found, s)
 		case len(list(s["anyOf"]))+len(list(s["oneOf"])) > 0:
@@ -64,21 +61,6 @@ func (d *document) shapes(schema any) (found shapes) {
 		}
 	}
 	return found
-}
-
-var unescapePointer = strings.NewReplacer("~1", "/", "~0", "~")
-
-// resolve follows a reference within the document (RFC 6901).
-func (d *document) resolve(ref string) any {
-	steps, target := strings.Split(ref, "/"), d.top
-	if steps[0] != "#" {
-		return nil
-	}
-	for _, step := range steps[1:] {
-		object, _ := target.(map[string]any)
-		target = object[unescapePointer.Replace(step)]
-	}
-	return target
 }
 
 func list(value any) []any {
@@ -114,8 +96,7 @@ func (s shape) choices() (choices []gjson.Result) {
 		values = []any{constant}
 	}
 	for _, value := range values {
-		raw, _ := json.Marshal(value) // It was decoded from JSON.
-		choices = append(choices, gjson.ParseBytes(raw))
+		choices = append(choices, gjson.ParseBytes(rawjson.Of(value)))
 	}
 	return choices
 }

@@ -1,19 +1,16 @@
 package jsonrpc
 
 import (
-	"bytes"
 	"encoding/json"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // Canonical returns value in one spelling, whatever its spacing, escapes and
 // order of keys. Numbers keep their digits. What is not JSON stays as it is.
 func Canonical(value json.RawMessage) string {
-	var decoded any
-	decoder := json.NewDecoder(bytes.NewReader(value))
-	decoder.UseNumber()
-	if decoder.Decode(&decoded) != nil {
-		return string(value)
+	if decoded := rawjson.Decode(value); decoded != nil {
+		return string(rawjson.Of(decoded))
 	}
-	encoded, _ := json.Marshal(decoded) // It was JSON.
-	return string(encoded)
+	return string(value)
 }

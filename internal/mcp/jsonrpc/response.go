@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // Error is the error of a response.
@@ -35,11 +37,10 @@ func (e *Error) Write(w http.ResponseWriter) {
 // Response encodes a result or a failure, which must be made of strings, numbers
 // and valid JSON.
 func Response(id json.RawMessage, result any, failure *Error) []byte {
-	encoded, _ := json.Marshal(struct {
+	return rawjson.Of(struct {
 		Version string          `json:"jsonrpc"`
 		ID      json.RawMessage `json:"id"`
 		Result  any             `json:"result,omitempty"`
 		Error   *Error          `json:"error,omitempty"`
 	}{"2.0", id, result, failure})
-	return encoded
 }

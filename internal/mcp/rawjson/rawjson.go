@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -24,6 +25,42 @@ func Of(value any) json.RawMessage {
 // Valid reports whether data is one JSON value.
 func Valid(data []byte) bool {
 	return skipSpace(data, skipValue(data, skipSpace(data, 0))) == len(data)
+}
+
+// Plain is [json.Marshal] for text that people or models read: it leaves <, > and & as they are.
+func Plain(value any) (json.RawMessage, error) {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return bytes.TrimSpace(out.Bytes()), err
+}
+
+// Decode returns data with each number as a [json.Number], or nil if it is not JSON.
+func Decode(data []byte) (value any) {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
+	_ = decoder.Decode(&value) // A failure leaves it nil.
+	return value
+}
+
+var unescapePointer = strings.NewReplacer("~1", "/", "~0", "~")
+
+// Resolve follows a $ref (RFC 6901) within a decoded document. It fetches nothing.
+func Resolve(document any, ref string) any {
+	steps := strings.Split(ref, "/")
+	if steps[0] != "#" {
+		return nil
+	}
+	for _, step := range steps[1:] {
+		list, _ := document.([]any)
+		object, _ := document.(map[string]any)
+		document = object[unescapePointer.Replace(step)]
+		if i, err := strconv.Atoi(step); err == nil && i >= 0 && i < len(list) {
+			document = list[i]
+		}
+	}
+	return document
 }
 
 // Text returns the string that value holds, or "" if it holds something else.

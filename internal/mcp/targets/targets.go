@@ -7,7 +7,6 @@
 package targets
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -15,6 +14,7 @@ import (
 	"strings"
 
 	"example.com/deputy/internal/mcp/arguments"
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // Target is a value that names whom or what a call acts on.
@@ -39,18 +39,8 @@ type Call struct {
 // Of returns a call's targets, each once.
 func Of(call Call) []Target {
 	w := walker{Call: call, seen: map[key]bool{}}
-	w.walk(decode(call.Arguments), place{schema: arguments.Schema(call.Schema)})
+	w.walk(rawjson.Decode(call.Arguments), place{schema: arguments.Schema(call.Schema)})
 	return w.found
-}
-
-// decode keeps numbers as they were written. What is not JSON is nil.
-func decode(data []byte) (value any) {
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.UseNumber()
-	if decoder.Decode(&value) != nil {
-		return nil
-	}
-	return value
 }
 
 type walker struct {
@@ -142,7 +132,7 @@ func (w *walker) embedded(text string, at place) bool {
 	if text[0] != '{' && text[0] != '[' || !json.Valid([]byte(text)) {
 		return false
 	}
-	w.walk(decode([]byte(text)), place{role: at.role, below: at.below})
+	w.walk(rawjson.Decode([]byte(text)), place{role: at.role, below: at.below})
 	return true
 }
 

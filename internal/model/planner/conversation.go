@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/model/planner/english"
 	"example.com/deputy/internal/model/planner/markdown"
 	"example.com/deputy/orchestrator"
@@ -142,11 +143,8 @@ func encode(args markdown.Object) string {
 	for _, f := range args {
 		fields[f.Key] = f.Value
 	}
-	var out strings.Builder
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(fields) // They came from the scanner or from valid JSON.
-	return strings.TrimSpace(out.String())
+	encoded, _ := rawjson.Plain(fields) // They came from the scanner or from valid JSON.
+	return string(encoded)
 }
 
 func (o outcome) arguments() markdown.Object {

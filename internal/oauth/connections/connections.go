@@ -10,8 +10,7 @@ package connections
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -19,6 +18,7 @@ import (
 
 	"example.com/deputy/broker"
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/apierr"
 	"example.com/deputy/internal/platform/kv"
 	"example.com/deputy/internal/platform/publicweb"
@@ -128,8 +128,4 @@ func (s *Service) connectURL(name string) string { return s.config.PublicURL + "
 
 func (s *Service) callback() string { return s.config.PublicURL + CallbackPath }
 
-func digest(parts ...string) string {
-	text, _ := json.Marshal(parts) // Strings cannot fail.
-	sum := sha256.Sum256(text)
-	return hex.EncodeToString(sum[:])
-}
+func digest(parts ...string) string { return fmt.Sprintf("%x", sha256.Sum256(rawjson.Of(parts))) }

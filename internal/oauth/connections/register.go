@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"strings"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/oauth/discovery"
 	"example.com/deputy/internal/platform/apierr"
 	"example.com/deputy/internal/platform/bounded"
@@ -43,10 +44,9 @@ func (s *Service) register(ctx context.Context, srv *server, l login, scopes []s
 	if len(scopes) > 0 {
 		metadata["scope"] = strings.Join(scopes, " ")
 	}
-	body, _ := json.Marshal(metadata) // Strings cannot fail.
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, l.RegistrationEndpoint, bytes.NewReader(body))
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, l.RegistrationEndpoint, bytes.NewReader(rawjson.Of(metadata)))
 	if err != nil {
 		return client{}, srv.unusable(err)
 	}

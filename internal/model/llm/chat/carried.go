@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // The fields in which reasoning comes, and goes back.
@@ -30,8 +32,7 @@ func (c carried) encode() json.RawMessage {
 		return nil
 	}
 	c.Details = joinDetails(c.Details)
-	encoded, _ := json.Marshal(c) // Every part was read from valid JSON.
-	return encoded
+	return rawjson.Of(c)
 }
 
 func decodeCarried(extra json.RawMessage) (c carried) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/model/llm"
 )
 
@@ -101,10 +102,4 @@ func raw(value gjson.Result) json.RawMessage {
 	return json.RawMessage(value.Raw)
 }
 
-func encode(value any) string {
-	encoded, err := json.Marshal(value)
-	if err != nil {
-		panic(err)
-	}
-	return string(encoded)
-}
+func encode(value any) string { return string(rawjson.Of(value)) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/model/llm/wire"
 )
 
@@ -129,6 +130,5 @@ func (c carried) encode() json.RawMessage {
 	if len(c.Thinking) == 0 {
 		return nil
 	}
-	encoded, _ := json.Marshal(c) // It is only strings.
-	return encoded
+	return rawjson.Of(c)
 }

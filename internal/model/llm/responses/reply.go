@@ -9,6 +9,7 @@ import (
 	"github.com/sashabaranov/go-openai"
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/model/llm/wire"
 )
 
@@ -87,8 +88,7 @@ func (r *reader) finish(response *openai.CreateResponseResponse) error {
 		r.reply.SetUsage(int64(usage.InputTokens), int64(usage.OutputTokens), int64(usage.TotalTokens), int64(cached))
 	}
 	if failure := response.Error; failure != nil && *failure != (openai.ResponseError{}) {
-		encoded, _ := json.Marshal(failure) // It is two strings.
-		return wire.ParseRefusal(0, string(encoded))
+		return wire.ParseRefusal(0, string(rawjson.Of(failure)))
 	}
 	switch details := response.IncompleteDetails; {
 	case details != nil && details.Reason != "":
@@ -103,8 +103,7 @@ func (r *reader) finish(response *openai.CreateResponseResponse) error {
 	if len(response.Output) >= len(r.items) {
 		r.items = r.items[:0]
 		for _, output := range response.Output {
-			encoded, _ := json.Marshal(output) // It was read from JSON.
-			r.items = append(r.items, parseItem(encoded))
+			r.items = append(r.items, parseItem(rawjson.Of(output)))
 		}
 	}
 	r.readItems()
@@ -152,7 +151,4 @@ func (r *reader) readReasoning(item item, extra *carried) {
 	}
 }
 
-func (c carried) encode() json.RawMessage {
-	encoded, _ := json.Marshal(c) // It was read from JSON.
-	return encoded
-}
+func (c carried) encode() json.RawMessage { return rawjson.Of(c) }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/bounded"
 )
 
@@ -32,7 +33,7 @@ func (c *cleaner) afford(value any) string {
 	if c.bytes > fullBytes {
 		return ""
 	}
-	encoded, _ := json.Marshal(value) // It was read from JSON.
+	encoded := rawjson.Of(value)
 	if c.bytes += min(len(encoded), maxValue); len(encoded) > maxValue {
 		return ""
 	}

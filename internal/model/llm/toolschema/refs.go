@@ -3,8 +3,8 @@ package toolschema
 import (
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // flatten returns a copy of schema with $ref, allOf and a lone alternative to
@@ -14,15 +14,15 @@ func (c *cleaner) flatten(schema object, depth int) object {
 	if c.parts++; depth > maxDepth || c.parts > maxParts || c.bytes > fullBytes {
 		ref, _ := schema["$ref"].(string)
 		if flat["type"], flat["description"] = schema["type"], schema["description"]; ref != "" {
-			flat["type"] = asObject(c.lookUp(ref))["type"]
+			flat["type"] = asObject(rawjson.Resolve(c.root, ref))["type"]
 		}
 		return flat
 	}
 	own, parts := maps.Clone(schema), slices.Clip(asList(schema["allOf"]))
 	if ref, ok := schema["$ref"].(string); ok && slices.Contains(c.open, ref) {
-		parts = append(parts, object{"type": asObject(c.lookUp(ref))["type"], "description": "Nested, with the same shape as above."})
+		parts = append(parts, object{"type": asObject(rawjson.Resolve(c.root, ref))["type"], "description": "Nested, with the same shape as above."})
 	} else if ok {
-		c.open, parts = append(c.open, ref), append(parts, c.lookUp(ref))
+		c.open, parts = append(c.open, ref), append(parts, rawjson.Resolve(c.root, ref))
 	}
 	for _, keyword := range []string{"anyOf", "oneOf"} {
 		rest := slices.DeleteFunc(slices.Clone(asList(schema[keyword])), isNull)
@@ -48,23 +48,6 @@ func mergeSchema(into, from object) {
 	if into["required"] = required; into["properties"] != nil {
 		into["properties"] = properties
 	}
-}
-
-// lookUp follows a JSON Pointer (RFC 6901) within the schema. It fetches nothing.
-func (c *cleaner) lookUp(ref string) any {
-	pointer, local := strings.CutPrefix(ref, "#")
-	if !local {
-		return nil
-	}
-	var found any = c.root
-	for _, step := range strings.Split(pointer, "/")[1:] {
-		if i, err := strconv.Atoi(step); err == nil && i >= 0 && i < len(asList(found)) {
-			found = asList(found)[i]
-		} else {
-			found = asObject(found)[strings.ReplaceAll(strings.ReplaceAll(step, "~1", "/"), "~0", "~")]
-		}
-	}
-	return found
 }
 
 func asObject(value any) object {

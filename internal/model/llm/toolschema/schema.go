@@ -4,11 +4,12 @@
 package toolschema
 
 import (
-	"bytes"
 	"encoding/json"
 	"maps"
 	"slices"
 	"strings"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // References can make a small schema large, so what is made of one is bounded.
@@ -34,12 +35,7 @@ type object = map[string]any
 
 // Clean returns the schema that a model is shown for raw, which may be anything.
 func Clean(raw json.RawMessage, without Without) map[string]any {
-	var root object
-	decoder := json.NewDecoder(bytes.NewReader(raw))
-	decoder.UseNumber()
-	if decoder.Decode(&root) != nil {
-		root = nil
-	}
+	root := asObject(rawjson.Decode(raw))
 	c := cleaner{root: root, without: without, open: []string{"#"}}
 	top := c.clean(root, 0)
 

@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"github.com/tidwall/gjson"
+
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 var (
@@ -147,8 +149,7 @@ func functionArguments(body string) string {
 	if len(parameters) == 0 {
 		return body
 	}
-	encoded, _ := json.Marshal(parameters) // Every string has an encoding.
-	return string(encoded)
+	return string(rawjson.Of(parameters))
 }
 
 // escape matches what JSON may have put in place of a space or a bracket.
