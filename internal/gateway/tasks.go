@@ -34,8 +34,7 @@ type task struct {
 }
 
 func (q *request) openTask(handle string) (t task, ok bool) {
-	plain, err := q.handles.Open(handle, q.owner())
-	ok = err == nil && json.Unmarshal(plain, &t) == nil
+	ok = q.handles.OpenJSON(handle, q.owner(), &t) == nil
 	t.Handle = handle
 	return t, ok
 }
@@ -71,7 +70,7 @@ func (rt *route) openTasks() (err error) {
 // showNewTask makes the task that a call became the caller's.
 func (rt *route) showNewTask(ctx context.Context, result, created rawjson.Object) rawjson.Object {
 	t := task{Server: rt.server, ID: handleIn(created.Get("taskId")), CallID: rt.CallID, Scopes: rt.Scopes}
-	t.Handle = rt.handles.Seal(rawjson.Of(t), rt.owner())
+	t.Handle = rt.handles.SealJSON(t, rt.owner())
 	rt.entry("task", rt.server, t.ID).remember(ctx, t, taskLife)
 	rt.Task = t
 	return result.Edit(t.rename, "taskId").Edit(t.rename, "task", "taskId")

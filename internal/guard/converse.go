@@ -100,8 +100,7 @@ func (c *conversation) failed(format string, args ...any) orchestrator.Result {
 
 // takeAnswer reports whether the call can be sent again, and if not, what follows.
 func (c *conversation) takeAnswer(ctx context.Context) (result orchestrator.Result, goesOn bool) {
-	plain, err := c.pauses.Open(c.round.Asked.State, c.owner(ctx))
-	if err != nil || json.Unmarshal(plain, &c.pause) != nil || c.Address != c.addresses[c.tool.Server] {
+	if c.pauses.OpenJSON(c.round.Asked.State, c.owner(ctx), &c.pause) != nil || c.Address != c.addresses[c.tool.Server] {
 		return c.failed("cannot be given the answer, since its address or Deputy's secret key has changed"), false
 	}
 	if key := c.Questions[0].Key; key != "" {
@@ -160,8 +159,7 @@ func (c *conversation) askNext(ctx context.Context) orchestrator.Result {
 	if err != nil {
 		return c.failed("%v", err)
 	}
-	plain, _ := json.Marshal(c.pause) // All of it was read as JSON.
-	request.RequestID, request.State = rand.Text(), c.pauses.Seal(plain, c.owner(ctx))
+	request.RequestID, request.State = rand.Text(), c.pauses.SealJSON(c.pause, c.owner(ctx))
 	return orchestrator.Result{Input: &request}
 }
 

@@ -4,7 +4,6 @@ package records
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"net"
 	"net/http"
@@ -28,12 +27,8 @@ func recordKey(kind, id string) string { return "oauth:" + kind + ":" + protocol
 
 // Put stores a record, as JSON, for ttl.
 func (s *Store) Put(ctx context.Context, kind, id string, record any, ttl time.Duration) error {
-	data, err := json.Marshal(record)
-	if err != nil {
-		return err
-	}
 	key := recordKey(kind, id)
-	return s.KV.Put(ctx, key, []byte(s.Box.Seal(data, key)), ttl)
+	return s.KV.Put(ctx, key, []byte(s.Box.SealJSON(record, key)), ttl)
 }
 
 // Get reads a record and reports whether there is one.
@@ -53,11 +48,8 @@ func (s *Store) load(ctx context.Context, read func(context.Context, string) ([]
 	} else if err != nil {
 		return false, err
 	}
-	data, err := s.Box.Open(string(sealed), key)
-	if err != nil {
-		return false, err
-	}
-	return true, json.Unmarshal(data, record)
+	err = s.Box.OpenJSON(string(sealed), key, record)
+	return err == nil, err
 }
 
 // Delete removes a record, if it is there.

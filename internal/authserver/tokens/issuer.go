@@ -71,11 +71,10 @@ func (is *Issuer) Decode(ctx context.Context, token string) (c Claims, err error
 	if !opaque {
 		return is.Verify(ctx, TypAccess, token)
 	}
-	payload, err := is.Box.Open(sealed, is.URL)
-	if err != nil {
+	if is.Box.OpenJSON(sealed, is.URL, &c) != nil {
 		return c, protocol.InvalidToken.New("it is not a token of this provider")
 	}
-	return c, json.Unmarshal(payload, &c)
+	return c, nil
 }
 
 // Verify checks that the issuer signed a token as the given type. Its times are

@@ -3,7 +3,6 @@ package websession
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -72,8 +71,7 @@ func (m *Manager) signIn(w http.ResponseWriter, r *http.Request, a attempt) (url
 func (m *Manager) takeAttempt(w http.ResponseWriter, r *http.Request, state string) (attempt, error) {
 	for _, cookie := range r.CookiesNamed(m.site.attemptCookie(state)) {
 		var a attempt
-		plain, err := m.attempts.Open(cookie.Value, state)
-		if err != nil || json.Unmarshal(plain, &a) != nil || m.config.Now().UnixMilli() >= a.Expires {
+		if m.attempts.OpenJSON(cookie.Value, state, &a) != nil || m.config.Now().UnixMilli() >= a.Expires {
 			continue
 		}
 		m.site.clear(w, cookie.Name, authPath)

@@ -2,7 +2,6 @@ package websession
 
 import (
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"log/slog"
 	"net/http"
@@ -83,8 +82,7 @@ func (m *Manager) Login(w http.ResponseWriter, r *http.Request) {
 	}
 	target.RawQuery = m.authorizationQuery(query, state, a)
 
-	plain, _ := json.Marshal(a) // Strings and numbers cannot fail.
-	m.site.setAttempt(w, state, m.attempts.Seal(plain, state))
+	m.site.setAttempt(w, state, m.attempts.SealJSON(a, state))
 	redirect(w, target.String())
 }
 

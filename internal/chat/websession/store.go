@@ -3,7 +3,6 @@ package websession
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"errors"
 	"slices"
 	"time"
@@ -80,10 +79,7 @@ func (st store) setExpiry(ctx context.Context, id string, expires time.Time) err
 // write to the database cannot put a proof of their own beside them.
 func (s *session) owner() string { return s.id + " " + s.proof }
 
-func (st store) seal(s *session) string {
-	plain, _ := json.Marshal(s.tokens) // Strings and numbers cannot fail.
-	return st.box.Seal(plain, s.owner())
-}
+func (st store) seal(s *session) string { return st.box.SealJSON(s.tokens, s.owner()) }
 
 func (st store) scan(row sqldb.Scanner) (*session, error) {
 	var s session
@@ -97,9 +93,8 @@ func (st store) scan(row sqldb.Scanner) (*session, error) {
 		return nil, err
 	}
 	s.created, s.expires = time.UnixMilli(created), time.UnixMilli(expires)
-	plain, err := st.box.Open(sealed, s.owner())
-	if err != nil {
+	if st.box.OpenJSON(sealed, s.owner(), &s.tokens) != nil {
 		return nil, errEnded // Its secret key has been retired.
 	}
-	return &s, json.Unmarshal(plain, &s.tokens)
+	return &s, nil
 }

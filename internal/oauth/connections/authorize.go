@@ -3,7 +3,6 @@ package connections
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"net/url"
 	"slices"
@@ -76,7 +75,7 @@ func (s *Service) Begin(ctx context.Context, a Attempt) (ticket Ticket, page str
 			return ticket, "", err
 		}
 	}
-	sealed := s.config.Store.seal(storedAttempt{a, a.flow}, ticket.key())
+	sealed := s.config.Store.box.SealJSON(storedAttempt{a, a.flow}, ticket.key())
 	return ticket, page, s.config.Live.Put(ctx, ticket.key(), []byte(sealed), AttemptLifetime)
 }
 
@@ -125,8 +124,7 @@ func (s *Service) Take(ctx context.Context, ticket Ticket) (Attempt, error) {
 		return Attempt{}, err
 	}
 	var stored storedAttempt
-	plain, err := s.config.Store.box.Open(string(sealed), ticket.key())
-	if err != nil || json.Unmarshal(plain, &stored) != nil {
+	if s.config.Store.box.OpenJSON(string(sealed), ticket.key(), &stored) != nil {
 		return Attempt{}, errNoAttempt
 	}
 	a := stored.Attempt

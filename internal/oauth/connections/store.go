@@ -109,22 +109,17 @@ func (st *Store) open(ctx context.Context, sealed, owner string, value any, rese
 	return json.Unmarshal(plain, value)
 }
 
-func (st *Store) seal(value any, owner string) string {
-	plain, _ := json.Marshal(value) // Strings, numbers and times of this era cannot fail.
-	return st.box.Seal(plain, owner)
-}
-
 // put stores c in place of any connection that its user had to its server.
 func (st *Store) put(ctx context.Context, c *connection) error {
 	_, err := st.db.Exec(ctx, `INSERT INTO connections (user_id, server, address, id, sealed, connected_at) VALUES (?, ?, ?, ?, ?, ?)
 		ON CONFLICT (user_id, server) DO UPDATE SET address = excluded.address, id = excluded.id, sealed = excluded.sealed, connected_at = excluded.connected_at`,
-		c.userID, c.server, c.address, c.id, st.seal(c, c.owner()), c.connectedAt)
+		c.userID, c.server, c.address, c.id, st.box.SealJSON(c, c.owner()), c.connectedAt)
 	return err
 }
 
 // update never brings back a connection that has been removed or replaced.
 func (st *Store) update(ctx context.Context, c *connection) error {
-	_, err := st.db.Exec(ctx, "UPDATE connections SET sealed = ? WHERE user_id = ? AND server = ? AND id = ?", st.seal(c, c.owner()), c.userID, c.server, c.id)
+	_, err := st.db.Exec(ctx, "UPDATE connections SET sealed = ? WHERE user_id = ? AND server = ? AND id = ?", st.box.SealJSON(c, c.owner()), c.userID, c.server, c.id)
 	return err
 }
 
@@ -153,7 +148,7 @@ func (st *Store) client(ctx context.Context, id string) (*client, error) {
 }
 
 func (st *Store) putClient(ctx context.Context, id string, c client) error {
-	_, err := st.db.Exec(ctx, "INSERT INTO connection_clients (id, sealed) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed", id, st.seal(c, id))
+	_, err := st.db.Exec(ctx, "INSERT INTO connection_clients (id, sealed) VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET sealed = excluded.sealed", id, st.box.SealJSON(c, id))
 	return err
 }
 

@@ -3,11 +3,13 @@
 package secret
 
 import (
+	"cmp"
 	"crypto/aes"
 	"crypto/cipher"
 	"crypto/hkdf"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"strings"
 
@@ -65,6 +67,18 @@ func (k *Key) Box(purpose string) *Box {
 // value cannot be passed off as another.
 func (b *Box) Seal(plain []byte, owner string) string {
 	return base64.RawURLEncoding.EncodeToString(b.ciphers[0].Seal(nil, nil, plain, []byte(owner)))
+}
+
+// SealJSON is Seal for a value's JSON. One that has none will not open.
+func (b *Box) SealJSON(value any, owner string) string {
+	plain, _ := json.Marshal(value)
+	return b.Seal(plain, owner)
+}
+
+// OpenJSON undoes SealJSON.
+func (b *Box) OpenJSON(sealed, owner string, into any) error {
+	plain, err := b.Open(sealed, owner)
+	return cmp.Or(err, json.Unmarshal(plain, into))
 }
 
 // Open undoes Seal, or returns [ErrUnreadable].
