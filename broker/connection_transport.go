@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/oauth/resource"
+	"example.com/deputy/internal/platform/parallel"
 )
 
 // streamRecheck is how long an open stream can outlive its connection.
@@ -81,12 +82,7 @@ func (t transport) watched(ctx context.Context, resp *http.Response) *http.Respo
 	body := resp.Body
 	resp.Body = watchedBody{body, stop}
 	go func() {
-		for ticks := time.Tick(streamRecheck); ; {
-			select {
-			case <-ctx.Done():
-				return
-			case <-ticks:
-			}
+		for parallel.Sleep(ctx, streamRecheck) == nil {
 			_, err := t.reread(ctx, ConnectionRequest{})
 			if _, ended := errors.AsType[*unconnected](err); ended {
 				body.Close()

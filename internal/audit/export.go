@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"time"
 
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/sqldb"
 )
 
@@ -60,10 +61,7 @@ func (e Export) Run(ctx context.Context, db *sqldb.DB, w io.Writer) error {
 			slog.WarnContext(ctx, "the audit log cannot be read; the feed goes on when it can", "after", f.After, "error", err)
 		}
 		failing = err != nil
-		select {
-		case <-ctx.Done():
-		case <-time.After(pollEvery):
-		}
+		_ = parallel.Sleep(ctx, pollEvery) // The next round sees that ctx has ended.
 	}
 }
 

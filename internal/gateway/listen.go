@@ -16,6 +16,7 @@ import (
 	"example.com/deputy/internal/guard"
 	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/apierr"
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/sets"
 )
 
@@ -129,12 +130,7 @@ func (l *listening) watch(ctx context.Context, rt *route, ready func()) {
 				}
 			}
 		}))
-		if ready(); !apierr.Is(err, apierr.Unavailable) {
-			return
-		}
-		select {
-		case <-time.After(listenRetry):
-		case <-ctx.Done():
+		if ready(); !apierr.Is(err, apierr.Unavailable) || parallel.Sleep(ctx, listenRetry) != nil {
 			return
 		}
 	}

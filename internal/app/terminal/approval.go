@@ -13,6 +13,7 @@ import (
 
 	"example.com/deputy/internal/mcp/jsonrpc"
 	"example.com/deputy/internal/platform/apierr"
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/printable"
 	"example.com/deputy/orchestrator"
 )
@@ -108,10 +109,8 @@ func (c *Client) awaitApprover(ctx context.Context, id string) error {
 		} else if err == nil && approval.Status != "waiting" {
 			return nil
 		}
-		select {
-		case <-time.After(approverPoll):
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := parallel.Sleep(ctx, approverPoll); err != nil {
+			return err
 		}
 	}
 }

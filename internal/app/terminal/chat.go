@@ -12,6 +12,7 @@ import (
 
 	"example.com/deputy/internal/chat/turnlog"
 	"example.com/deputy/internal/platform/apierr"
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/printable"
 	"example.com/deputy/orchestrator"
 )
@@ -108,12 +109,10 @@ func (c *Chat) follow(ctx context.Context, t *turn, stream io.ReadCloser) (err e
 		if t.start.TurnID == "" || attempts == resumeAttempts {
 			return errors.Join(errors.New("the connection was lost before the turn ended"), err)
 		}
-		select {
-		case <-time.After(time.Second):
-			stream, err = c.Client.resume(ctx, t.start.TurnID, t.lastID)
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := parallel.Sleep(ctx, time.Second); err != nil {
+			return err
 		}
+		stream, err = c.Client.resume(ctx, t.start.TurnID, t.lastID)
 	}
 }
 

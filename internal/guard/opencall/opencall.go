@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"example.com/deputy/internal/platform/kv"
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/secret"
 	"example.com/deputy/orchestrator"
 )
@@ -67,16 +68,11 @@ func (r *Relay) Answer(ctx context.Context, turnID string, answer orchestrator.I
 	if r.live.Put(ctx, turnKey(turnID), []byte(id+" "+r.seal(answer, id)), keyLife) != nil {
 		return result, false
 	}
-	for ticks := time.Tick(poll / 4); ; {
+	for {
 		_, lost := r.live.Get(ctx, pulseKey(id)) // First, since a call leaves its outcome and then ends.
 		if sealed, err := r.live.Take(ctx, outcomeKey(id)); err == nil {
 			return result, r.open(string(sealed), id, &result) == nil
-		} else if errors.Is(err, kv.ErrNotFound) && errors.Is(lost, kv.ErrNotFound) {
-			return result, false
-		}
-		select {
-		case <-ticks:
-		case <-ctx.Done():
+		} else if errors.Is(err, kv.ErrNotFound) && errors.Is(lost, kv.ErrNotFound) || parallel.Sleep(ctx, poll/4) != nil {
 			return result, false
 		}
 	}

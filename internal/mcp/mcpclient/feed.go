@@ -12,6 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/platform/parallel"
 )
 
 const (
@@ -81,10 +82,7 @@ func (s *session) startFeed(grant broker.Grant, uri string) *feed {
 		case refused && (answer.status == http.StatusMethodNotAllowed || answer.rpc.Code == mcp.METHOD_NOT_FOUND), errors.Is(err, errNoFeed):
 			<-s.ctx.Done() // There will never be one.
 		case err != nil:
-			select {
-			case <-time.After(feedRetry):
-			case <-ctx.Done():
-			}
+			_ = parallel.Sleep(ctx, feedRetry) // An early end only hastens what follows.
 		}
 		s.feeding.Lock()
 		defer s.feeding.Unlock()

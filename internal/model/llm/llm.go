@@ -22,6 +22,7 @@ import (
 	"example.com/deputy/internal/model/llm/messages"
 	"example.com/deputy/internal/model/llm/wire"
 	"example.com/deputy/internal/platform/outbound"
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/orchestrator"
 )
 
@@ -61,7 +62,7 @@ func New(settings Settings, transport http.RoundTripper) (*Client, error) {
 	if transport == nil {
 		transport = NewTransport()
 	}
-	c := &Client{settings: settings, transport: transport, endpoint: endpoint, functions: newFunctionCache(), now: time.Now, sleep: sleep}
+	c := &Client{settings: settings, transport: transport, endpoint: endpoint, functions: newFunctionCache(), now: time.Now, sleep: parallel.Sleep}
 	c.answerer = newModel(endpoint, settings.API, settings.Name, "name")
 	if c.router = c.answerer; settings.RouterName != "" && settings.RouterName != settings.Name {
 		c.router = newModel(endpoint, settings.API, settings.RouterName, "router_name")

@@ -108,12 +108,3 @@ func (c *Client) retryAfter(refused *wire.Refusal) time.Duration {
 	}
 	return refused.RetryAt.Sub(c.now())
 }
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/rand"
 	"time"
+
+	"example.com/deputy/internal/platform/parallel"
 )
 
 // locker is what a lock needs of a store.
@@ -25,10 +27,8 @@ func lock(ctx context.Context, store locker, key string, ttl time.Duration) (fun
 		if held {
 			return func() { store.deleteIf(context.WithoutCancel(ctx), key, holder) }, nil
 		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-			return nil, ctx.Err()
+		if err := parallel.Sleep(ctx, pause); err != nil {
+			return nil, err
 		}
 	}
 }

@@ -58,3 +58,13 @@ func Repeat(ctx context.Context, period time.Duration, logger *slog.Logger, name
 		}
 	}
 }
+
+// Sleep waits for d, or returns the error of ctx if that ends first.
+func Sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/pressly/goose/v3"
+
+	"example.com/deputy/internal/platform/parallel"
 )
 
 const (
@@ -56,7 +58,7 @@ func (db *DB) migratePostgres(ctx context.Context, component string, files fs.FS
 	}
 	locked, stop := context.WithCancelCause(ctx)
 	var keeper sync.WaitGroup
-	keeper.Go(func() { stop(keepBusy(ctx, tx, locked.Done())) })
+	keeper.Go(func() { stop(keepBusy(ctx, locked, tx)) })
 	defer func() { stop(nil); keeper.Wait() }()
 	if err := migrate(locked, goose.DialectPostgres, db.pool, component, files, inGo); err != nil {
 		return cmp.Or(context.Cause(locked), err)
@@ -68,19 +70,15 @@ func (db *DB) lockMigrations(ctx context.Context, conn querier) error {
 	return (&Tx{db: db, ctx: ctx, conn: conn}).run(func(tx *Tx) error { tx.Lock("migrations"); return nil })
 }
 
-// keepBusy saves the lock's transaction from the bound on idle ones until done,
+// keepBusy saves the lock's transaction from the bound on idle ones until locked ends,
 // while a replica that freezes still loses it.
-func keepBusy(ctx context.Context, tx *sql.Tx, done <-chan struct{}) error {
-	for ticks := time.Tick(lockHeartbeat); ; {
-		select {
-		case <-done:
-			return nil
-		case <-ticks:
-		}
+func keepBusy(ctx, locked context.Context, tx *sql.Tx) error {
+	for parallel.Sleep(locked, lockHeartbeat) == nil {
 		if _, err := tx.ExecContext(ctx, "SELECT 1"); err != nil {
 			return fmt.Errorf("the lock on migrations was lost: %w", err)
 		}
 	}
+	return nil
 }
 
 func (db *DB) migrateSQLite(ctx context.Context, component string, files fs.FS, inGo []*goose.Migration) error {
