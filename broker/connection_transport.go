@@ -55,11 +55,7 @@ func (t transport) sendAndMend(req *http.Request, c *credential, mayRenew bool) 
 		resp.Body.Close()
 		return nil, &GrantError{g}
 	}
-	again, ok := rewind(req, resp)
-	if !ok {
-		return resp, nil
-	}
-	return t.sendAndMend(again, c, false)
+	return resend(req, resp, func(again *http.Request) (*http.Response, error) { return t.sendAndMend(again, c, false) })
 }
 
 // reread gets the credential of the grant's own connection. A later one may be
@@ -114,9 +110,5 @@ func (t transport) meetLogin(req *http.Request, resp *http.Response) (*http.Resp
 		resp.Body.Close()
 		return nil, &GrantError{g}
 	}
-	again, ok := rewind(req, resp)
-	if !ok {
-		return resp, nil
-	}
-	return g.Transport(t.base).RoundTrip(again)
+	return resend(req, resp, g.Transport(t.base).RoundTrip)
 }

@@ -2,7 +2,6 @@ package broker
 
 import (
 	"cmp"
-	"io"
 	"net/http"
 	"strings"
 
@@ -78,11 +77,7 @@ func (t transport) RoundTrip(req *http.Request) (*http.Response, error) {
 	if !t.renew(req.Context(), c).OK() {
 		return resp, nil
 	}
-	again, ok := rewind(req, resp)
-	if !ok {
-		return resp, nil
-	}
-	return t.sendWithNonce(again, t.current.Load())
+	return resend(req, resp, func(again *http.Request) (*http.Response, error) { return t.sendWithNonce(again, t.current.Load()) })
 }
 
 func (t transport) sendApplied(req *http.Request, c *credential) (*http.Response, error) {
@@ -98,11 +93,7 @@ func (t transport) sendWithNonce(req *http.Request, c *credential) (*http.Respon
 	if err != nil || t.server.key == nil || !wantsNonce(resp) {
 		return resp, err
 	}
-	again, ok := rewind(req, resp)
-	if !ok {
-		return resp, nil
-	}
-	return t.send(again, c)
+	return resend(req, resp, func(again *http.Request) (*http.Response, error) { return t.send(again, c) })
 }
 
 func (t transport) send(req *http.Request, c *credential) (*http.Response, error) {
@@ -111,18 +102,8 @@ func (t transport) send(req *http.Request, c *credential) (*http.Response, error
 		req.Header.Set("Authorization", "Bearer "+c.token.Reveal())
 		return t.base.RoundTrip(req)
 	}
-	nonce, _ := t.server.nonce.Load().(string)
-	proof, err := t.server.key.Proof(req.Method, req.URL.String(), c.token, nonce)
-	if err != nil {
-		return fail(req, err)
-	}
 	req.Header.Set("Authorization", dpop.Scheme+" "+c.token.Reveal())
-	req.Header.Set(dpop.Header, proof)
-	resp, err := t.base.RoundTrip(req)
-	if err == nil && resp.Header.Get(dpop.NonceHeader) != "" {
-		t.server.nonce.Store(resp.Header.Get(dpop.NonceHeader))
-	}
-	return resp, err
+	return t.server.key.Send(t.base, req, c.token, &t.server.nonce)
 }
 
 func wantsNonce(resp *http.Response) bool {
@@ -130,23 +111,20 @@ func wantsNonce(resp *http.Response) bool {
 		strings.Contains(strings.Join(resp.Header.Values("WWW-Authenticate"), ","), dpop.CodeNonce)
 }
 
-// rewind readies a request to be sent again and, if it can, closes the response
-// to the last attempt. That is not read to its end, which a server could delay.
-func rewind(req *http.Request, last *http.Response) (*http.Request, bool) {
-	var body io.ReadCloser
+// resend closes last, the response to req, and sends req again. If that cannot be
+// done, last stands. It is not read to its end, which a server could delay.
+func resend(req *http.Request, last *http.Response, send func(*http.Request) (*http.Response, error)) (_ *http.Response, err error) {
+	again := *req
 	if req.Body != nil && req.Body != http.NoBody {
 		if req.GetBody == nil {
-			return nil, false
+			return last, nil
 		}
-		var err error
-		if body, err = req.GetBody(); err != nil {
-			return nil, false
+		if again.Body, err = req.GetBody(); err != nil {
+			return last, nil
 		}
 	}
 	last.Body.Close()
-	again := *req
-	again.Body = body
-	return &again, true
+	return send(&again)
 }
 
 // fail closes the body, as a RoundTripper must even when it sends nothing.

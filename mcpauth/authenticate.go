@@ -41,17 +41,7 @@ func (g *guard) authenticate(reply http.Header, r *http.Request) (identity.User,
 }
 
 func (g *guard) checkProof(reply http.Header, r *http.Request, token verify.Token) *refusal {
-	if g.config.DPoP.Nonce {
-		reply.Set(dpop.NonceHeader, g.proofs.Nonce())
-		reply.Set("Cache-Control", "no-store")
-	}
-	_, err := g.proofs.Check(r.Context(), dpop.Request{
-		Proofs:     r.Header.Values(dpop.Header),
-		Method:     r.Method,
-		URL:        g.origin(r) + r.URL.EscapedPath(),
-		Token:      token.User.Token,
-		Thumbprint: token.KeyThumbprint,
-	})
+	_, err := g.proofs.CheckHTTP(reply, r, dpop.Request{URL: g.origin(r) + r.URL.EscapedPath(), Token: token.User.Token, Thumbprint: token.KeyThumbprint})
 	switch {
 	case err == nil:
 		return nil

@@ -77,11 +77,7 @@ func newGuard(name string, config Config) (*guard, error) {
 	if err != nil {
 		return nil, err
 	}
-	proofs := dpop.Config{RequireNonce: config.DPoP.Nonce, NonceKey: config.DPoP.NonceKey}
-	if config.DPoP.FirstUse != nil {
-		proofs.Replays = dpop.ReplaysFunc(config.DPoP.FirstUse)
-	}
-	g.proofs = dpop.NewChecker(proofs)
+	g.proofs = dpop.NewChecker(dpop.Config{RequireNonce: config.DPoP.Nonce, NonceKey: config.DPoP.NonceKey, Replays: config.DPoP.FirstUse})
 	return g, nil
 }
 

@@ -39,9 +39,9 @@ func (all addresses) audiences(target string) (audiences []string) {
 
 // newProofChecker remembers the proofs that it has taken where every replica looks.
 func newProofChecker(live kv.Store) *dpop.Checker {
-	return dpop.NewChecker(dpop.Config{Replays: dpop.ReplaysFunc(func(ctx context.Context, id string, ttl time.Duration) (bool, error) {
+	return dpop.NewChecker(dpop.Config{Replays: func(ctx context.Context, id string, ttl time.Duration) (bool, error) {
 		return live.Add(ctx, "gateway-proof:"+id, []byte{1}, ttl)
-	})})
+	}})
 }
 
 func (q *request) authenticate() error {
@@ -74,9 +74,7 @@ func (q *request) checkBinding(scheme string, token verify.Token, url string) er
 	case scheme == resource.Bearer: // Or a thief would leave the proof out.
 		return apierr.New(apierr.InvalidToken, "The token is bound to a key: send it with the DPoP scheme and a proof.")
 	}
-	_, err := q.proofs.Check(q.r.Context(), dpop.Request{
-		Proofs: q.r.Header.Values(dpop.Header), Method: q.r.Method, URL: url, Token: token.User.Token, Thumbprint: token.KeyThumbprint,
-	})
+	_, err := q.proofs.CheckHTTP(q.w.Header(), q.r, dpop.Request{URL: url, Token: token.User.Token, Thumbprint: token.KeyThumbprint})
 	if errors.Is(err, dpop.ErrInvalid) {
 		q.caller.badProof = true
 		return apierr.New(apierr.InvalidToken, "%s", apierr.Sentence(err))

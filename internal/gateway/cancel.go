@@ -11,6 +11,7 @@ import (
 
 	"github.com/mark3labs/mcp-go/mcp"
 
+	"example.com/deputy/internal/platform/parallel"
 	"example.com/deputy/internal/platform/serve"
 )
 
@@ -70,13 +71,9 @@ func (q *request) lifetime(ctx context.Context, cancellable bool) (context.Conte
 	}
 	watcher := time.AfterFunc(cancellationPoll, func() {
 		key := q.cancellationKey(q.message.ID)
-		for ticks := time.Tick(cancellationPoll); ctx.Err() == nil; {
+		for ; ctx.Err() == nil; _ = parallel.Sleep(ctx, cancellationPoll) {
 			if _, err := q.cfg.Live.Take(ctx, key); err == nil {
 				cancel()
-			}
-			select {
-			case <-ticks:
-			case <-ctx.Done():
 			}
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/mark3labs/mcp-go/mcp"
 
@@ -36,7 +37,7 @@ func (q *request) translate(a *access, err error) error {
 	case failure.Status == http.StatusUnauthorized:
 		return q.rejectedByServer(a.Grant, failure)
 	case len(failure.MissingScopes) > 0:
-		refusal := apierr.New(apierr.InsufficientScope, "%s", joinSentences(failure.Error(), a.Reason))
+		refusal := apierr.New(apierr.InsufficientScope, "%s", strings.TrimSpace(failure.Error()+" "+a.Reason))
 		refusal.Details = map[string]any{"backend_requested": a.Server, "scopes_missing": failure.MissingScopes}
 		return refusal
 	case failure.Denied():
@@ -53,14 +54,7 @@ func (q *request) explainUnsent(a *access, decision orchestrator.Decision) error
 	case decision.Cause == "":
 		return apierr.New(apierr.Unavailable, "%s", decision.Reason)
 	case decision.Cause == orchestrator.CauseScope && !a.ReadOnly:
-		return apierr.New(apierr.InsufficientScope, "%s", joinSentences(refused, a.Reason))
+		return apierr.New(apierr.InsufficientScope, "%s", strings.TrimSpace(refused+" "+a.Reason))
 	}
 	return q.denied(a.Server, "%s", refused)
-}
-
-func joinSentences(first, second string) string {
-	if second == "" {
-		return first
-	}
-	return first + " " + second
 }

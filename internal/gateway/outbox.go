@@ -15,6 +15,7 @@ import (
 	"example.com/deputy/internal/guard"
 	"example.com/deputy/internal/mcp/jsonrpc"
 	"example.com/deputy/internal/mcp/rawjson"
+	"example.com/deputy/internal/platform/parallel"
 )
 
 const (
@@ -180,10 +181,8 @@ func poll(ctx context.Context, look func() (bool, error)) error {
 		if found, err := look(); found || err != nil {
 			return err
 		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := parallel.Sleep(ctx, wait); err != nil {
+			return err
 		}
 	}
 }

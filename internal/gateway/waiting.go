@@ -29,7 +29,7 @@ func (h held) Error() string { return h.Reason }
 func (q *request) writeHeld(call held) {
 	if call.Status == waits.Declined {
 		no := call.Answers[len(call.Answers)-1]
-		q.writeAsResult(apierr.New(codeDeclined, "%s", joinSentences(no.By+" declined this call, so it was not sent.", no.Comment)))
+		q.writeAsResult(apierr.New(codeDeclined, "%s", strings.TrimSpace(no.By+" declined this call, so it was not sent. "+no.Comment)))
 		return
 	}
 	who, page := call.User, q.cfg.PublicURL+"/approvals#"+call.ID

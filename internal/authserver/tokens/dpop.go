@@ -13,26 +13,19 @@ import (
 )
 
 // Proofs checks DPoP proofs (RFC 9449) at the server's endpoints.
-type Proofs struct {
-	checker *dpop.Checker
-	nonces  bool
-}
+type Proofs struct{ checker *dpop.Checker }
 
 // NewProofs remembers in seen the proofs that it has taken.
 func NewProofs(requireNonce bool, nonceKey []byte, seen *records.Store, now func() time.Time) *Proofs {
-	replays := dpop.ReplaysFunc(func(ctx context.Context, id string, ttl time.Duration) (bool, error) {
+	replays := func(ctx context.Context, id string, ttl time.Duration) (bool, error) {
 		return seen.Mark(ctx, "proof", id, ttl)
-	})
-	return &Proofs{dpop.NewChecker(dpop.Config{RequireNonce: requireNonce, NonceKey: nonceKey, Now: now, Replays: replays}), requireNonce}
+	}
+	return &Proofs{dpop.NewChecker(dpop.Config{RequireNonce: requireNonce, NonceKey: nonceKey, Now: now, Replays: replays})}
 }
 
 // Check returns the thumbprint of the key that made a request's proof.
 func (p *Proofs) Check(c *gin.Context, r dpop.Request) (string, error) {
-	if p.nonces {
-		c.Header(dpop.NonceHeader, p.checker.Nonce())
-	}
-	r.Proofs, r.Method = c.Request.Header.Values(dpop.Header), c.Request.Method
-	thumbprint, err := p.checker.Check(c.Request.Context(), r)
+	thumbprint, err := p.checker.CheckHTTP(c.Writer.Header(), c.Request, r)
 	switch {
 	case errors.Is(err, dpop.ErrNonce):
 		return "", protocol.UseDPoPNonce.New("%v", err)

@@ -2,11 +2,13 @@ package dpop
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/rsa"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"net/http"
 	"strings"
 	"time"
 
@@ -64,10 +66,10 @@ func NewChecker(cfg Config) *Checker {
 		cfg.Now = time.Now
 	}
 	if cfg.Replays == nil {
-		cfg.Replays = &memory{now: cfg.Now, limit: maxRemembered}
+		cfg.Replays = (&memory{now: cfg.Now, limit: maxRemembered}).Add
 	}
 	if len(cfg.NonceKey) == 0 {
-		cfg.NonceKey = randomKey()
+		cfg.NonceKey = []byte(rand.Text())
 	}
 	return &Checker{cfg: cfg}
 }
@@ -102,7 +104,7 @@ func (c *Checker) Check(ctx context.Context, r Request) (string, error) {
 		return "", ErrNonce
 	}
 	// A proof dated a full leeway ahead stays acceptable for twice that long.
-	fresh, err := c.cfg.Replays.Add(ctx, hash(jkt+proof.ID), 2*leeway+time.Second)
+	fresh, err := c.cfg.Replays(ctx, hash(jkt+proof.ID), 2*leeway+time.Second)
 	if err != nil {
 		return "", fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
@@ -110,6 +112,17 @@ func (c *Checker) Check(ctx context.Context, r Request) (string, error) {
 		return "", invalid("it has been used before")
 	}
 	return jkt, nil
+}
+
+// CheckHTTP is Check with the proofs and the method of req. Where nonces are
+// required, it gives the next in reply.
+func (c *Checker) CheckHTTP(reply http.Header, req *http.Request, r Request) (string, error) {
+	if c.cfg.RequireNonce {
+		reply.Set(NonceHeader, c.Nonce())
+		reply.Set("Cache-Control", "no-store")
+	}
+	r.Proofs, r.Method = req.Header.Values(Header), req.Method
+	return c.Check(req.Context(), r)
 }
 
 // parse verifies a proof against the key in its own header.

@@ -143,7 +143,7 @@ func TestNoncesWorkAcrossReplicasAndExpire(t *testing.T) {
 }
 
 func TestABrokenStoreLetsNobodyIn(t *testing.T) {
-	down := ReplaysFunc(func(context.Context, string, time.Duration) (bool, error) { return true, errors.New("down") })
+	down := Replays(func(context.Context, string, time.Duration) (bool, error) { return true, errors.New("down") })
 	if _, err := NewChecker(Config{Replays: down}).Check(t.Context(), request(must(NewKey()), "")); !errors.Is(err, ErrUnavailable) {
 		t.Fatalf("got %v", err)
 	}

@@ -4,18 +4,23 @@
 package dpop
 
 import (
+	"cmp"
 	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
+	"net/http"
 	"net/url"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
 
 	"example.com/deputy/identity"
 )
@@ -44,8 +49,8 @@ type claims struct {
 
 // Key is a P-256 key that never leaves memory. It is safe for concurrent use.
 type Key struct {
-	signer     jose.Signer
-	thumbprint string
+	signer jose.Signer
+	public jose.JSONWebKey
 }
 
 // NewKey makes a key.
@@ -56,18 +61,14 @@ func NewKey() (*Key, error) {
 	}
 	options := (&jose.SignerOptions{EmbedJWK: true}).WithType(proofType)
 	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.ES256, Key: private}, options)
-	if err != nil {
-		return nil, fmt.Errorf("make a DPoP key: %w", err)
-	}
-	jkt, err := thumbprint(&jose.JSONWebKey{Key: private.Public()})
-	if err != nil {
-		return nil, fmt.Errorf("make a DPoP key: %w", err)
-	}
-	return &Key{signer: signer, thumbprint: jkt}, nil
+	return &Key{signer, jose.JSONWebKey{Key: private.Public()}}, err
 }
 
 // Thumbprint is what a token bound to this key has as cnf.jkt.
-func (k *Key) Thumbprint() string { return k.thumbprint }
+func (k *Key) Thumbprint() string {
+	jkt, _ := thumbprint(&k.public) // Every P-256 key has one.
+	return jkt
+}
 
 // Proof signs one request. The token is empty at a token endpoint, and the
 // nonce is empty until the server has sent one.
@@ -81,15 +82,24 @@ func (k *Key) Proof(method, target string, token identity.Secret, nonce string) 
 	if token != "" {
 		c.TokenHash = hash(token.Reveal())
 	}
-	payload, err := json.Marshal(c)
+	return jwt.Signed(k.signer).Claims(c).Serialize()
+}
+
+// Send sends req with a proof, by way of base. It keeps in nonce the last one that
+// the server has given (sections 8 and 9).
+func (k *Key) Send(base http.RoundTripper, req *http.Request, token identity.Secret, nonce *atomic.Value) (*http.Response, error) {
+	last, _ := nonce.Load().(string)
+	proof, err := k.Proof(req.Method, req.URL.String(), token, last)
 	if err != nil {
-		return "", fmt.Errorf("make a DPoP proof: %w", err)
+		return nil, errors.Join(err, cmp.Or[io.ReadCloser](req.Body, http.NoBody).Close())
 	}
-	signed, err := k.signer.Sign(payload)
-	if err != nil {
-		return "", fmt.Errorf("make a DPoP proof: %w", err)
+	req = req.Clone(req.Context())
+	req.Header.Set(Header, proof)
+	resp, err := base.RoundTrip(req)
+	if err == nil && resp.Header.Get(NonceHeader) != "" {
+		nonce.Store(resp.Header.Get(NonceHeader))
 	}
-	return signed.CompactSerialize()
+	return resp, err
 }
 
 func thumbprint(key *jose.JSONWebKey) (string, error) {

@@ -2,7 +2,6 @@ package dpop
 
 import (
 	"crypto/hmac"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
@@ -34,5 +33,3 @@ func (c *Checker) nonceAt(t time.Time) string {
 	mac.Write(binary.BigEndian.AppendUint64([]byte("dpop nonce"), uint64(t.Truncate(noncePeriod).Unix())))
 	return base64.RawURLEncoding.EncodeToString(mac.Sum(nil)[:18])
 }
-
-func randomKey() []byte { return []byte(rand.Text()) }

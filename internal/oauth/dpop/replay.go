@@ -7,20 +7,10 @@ import (
 	"time"
 )
 
-// Replays remembers which proofs have been used. Replicas must share one.
-type Replays interface {
-	// Add keeps key for at least ttl and reports whether it was new. Of
-	// concurrent calls with one key, exactly one is told so.
-	Add(ctx context.Context, key string, ttl time.Duration) (bool, error)
-}
-
-// ReplaysFunc lets a function serve as [Replays].
-type ReplaysFunc func(ctx context.Context, key string, ttl time.Duration) (bool, error)
-
-// Add calls f.
-func (f ReplaysFunc) Add(ctx context.Context, key string, ttl time.Duration) (bool, error) {
-	return f(ctx, key, ttl)
-}
+// Replays remembers which proofs have been used: it keeps key for at least ttl, and
+// reports whether it was new. Of concurrent calls with one key, exactly one is told
+// so. Replicas must share what it keeps.
+type Replays func(ctx context.Context, key string, ttl time.Duration) (bool, error)
 
 // maxRemembered allows some 4,000 proofs a second.
 const maxRemembered = 500_000

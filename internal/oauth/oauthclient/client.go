@@ -166,16 +166,5 @@ func httpClient(transport http.RoundTripper) *http.Client {
 type prover struct{ client *Client }
 
 func (p prover) RoundTrip(req *http.Request) (*http.Response, error) {
-	nonce, _ := p.client.nonce.Load().(string)
-	proof, err := p.client.cfg.DPoP.Proof(req.Method, req.URL.String(), "", nonce)
-	if err != nil {
-		return nil, err
-	}
-	req = req.Clone(req.Context())
-	req.Header.Set(dpop.Header, proof)
-	resp, err := p.client.cfg.Transport.RoundTrip(req)
-	if err == nil && resp.Header.Get(dpop.NonceHeader) != "" {
-		p.client.nonce.Store(resp.Header.Get(dpop.NonceHeader))
-	}
-	return resp, err
+	return p.client.cfg.DPoP.Send(p.client.cfg.Transport, req, "", &p.client.nonce)
 }
