@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/oauth/verify"
 	"example.com/deputy/internal/platform/sets"
 	"example.com/deputy/internal/platform/weburl"
 )
@@ -113,7 +114,7 @@ func (m connected) ask(ctx context.Context, request ConnectionRequest, scopes []
 	c := &credential{token: found.Secret, connection: found.ID, scopes: scopes}
 	c.apply = func(h http.Header) { h.Set(name, prefix+found.Secret.Reveal()) }
 	if !isKey { // A key has no scopes, so there they only steer the router and approvals.
-		c.scopes, c.claims = sets.Union(nil, found.Scopes), decode(found.Secret)
+		c.scopes, c.claims = sets.Union(nil, found.Scopes), verify.Unchecked(found.Secret.Reveal())
 		c.narrowed = &refusal{by: "the login of " + m.server.name, text: "reconnect to be asked again"}
 	}
 	return c, nil

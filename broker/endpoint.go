@@ -1,19 +1,16 @@
 package broker
 
 import (
-	"bytes"
 	"context"
-	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
 	"strings"
 	"time"
 
-	"example.com/deputy/identity"
 	"example.com/deputy/internal/oauth/dpop"
 	"example.com/deputy/internal/oauth/oauthclient"
+	"example.com/deputy/internal/oauth/verify"
 	"example.com/deputy/internal/platform/sets"
 )
 
@@ -97,7 +94,8 @@ func (e endpoint) checkType(token oauthclient.Token, requested string) error {
 // accept makes a credential of a reply. One with none of the scopes asked for
 // is a refusal in all but name.
 func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, error) {
-	c := &credential{token: token.Access, claims: decode(token.Access)}
+	// The token came straight from its issuer, and it is the server that verifies it.
+	c := &credential{token: token.Access, claims: verify.Unchecked(token.Access.Reveal())}
 	c.scopes = grantedScopes(token, c.claims, asked)
 	if e.respell != nil {
 		c.scopes = sets.Union(nil, e.respell(c.scopes, asked))
@@ -112,7 +110,7 @@ func (e endpoint) accept(token oauthclient.Token, asked []string) (*credential, 
 	lifetime := token.Lifetime
 	if lifetime == 0 {
 		lifetime = 5 * time.Minute
-		if exp := expiry(c.claims); !exp.IsZero() {
+		if exp := verify.UncheckedExpiry(token.Access.Reveal()); !exp.IsZero() {
 			lifetime = exp.Sub(now)
 		}
 	}
@@ -133,33 +131,6 @@ func grantedScopes(token oauthclient.Token, claims map[string]any, asked []strin
 		return sets.Union(nil, token.Scopes)
 	}
 	return sets.Union(nil, asked)
-}
-
-// decode returns a JWT's claims unverified, or nil for an opaque token. That is
-// enough for a token that came straight from its issuer: the server verifies it.
-func decode(token identity.Secret) map[string]any {
-	parts := strings.Split(token.Reveal(), ".")
-	if len(parts) != 3 {
-		return nil
-	}
-	payload, err := base64.RawURLEncoding.DecodeString(parts[1])
-	decoder := json.NewDecoder(bytes.NewReader(payload))
-	decoder.UseNumber() // a numeric id keeps its digits
-	var claims map[string]any
-	if err != nil || decoder.Decode(&claims) != nil {
-		return nil
-	}
-	return claims
-}
-
-// expiry returns the zero time for claims without exp.
-func expiry(claims map[string]any) time.Time {
-	number, _ := claims["exp"].(json.Number)
-	seconds, err := number.Float64()
-	if err != nil {
-		return time.Time{}
-	}
-	return time.Unix(int64(seconds), 0)
 }
 
 // list reads a claim that is an array of strings, or one string with spaces.

@@ -11,6 +11,7 @@ import (
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/oauth/oauthclient"
+	"example.com/deputy/internal/oauth/verify"
 )
 
 // newGrantSource returns leg 1 of id_jag. The client is the agent as the target knows it.
@@ -63,7 +64,7 @@ func (m providerGrant) credential(ctx context.Context, user identity.User, scope
 // subject prefers the ID token, which the draft asks for. A bearer caller has
 // none, and a refresh need not renew it; the access token is then all there is.
 func (m providerGrant) subject(user identity.User) (identity.Secret, string) {
-	exp := expiry(decode(user.IDToken))
+	exp := verify.UncheckedExpiry(user.IDToken.Reveal())
 	lapsed := !exp.IsZero() && !m.provider.now().Before(exp)
 	if user.IDToken == "" || lapsed && user.Token != "" {
 		return user.Token, typeAccessToken

@@ -72,10 +72,7 @@ func (s *survey) credentials(ctx context.Context, client *oauthclient.Client) []
 	// client before it finds the code wrong (RFC 6749, section 4.1.3).
 	second := refusal
 	if refusal.Code != "invalid_client" {
-		_, err := client.Token(ctx, url.Values{
-			"grant_type": {"authorization_code"}, "code": {rand.Text()}, "code_verifier": {rand.Text() + rand.Text()},
-			"redirect_uri": {s.cfg.PublicURL + "/auth/callback"},
-		})
+		_, err := client.Redeem(ctx, rand.Text(), rand.Text()+rand.Text(), s.cfg.PublicURL+"/auth/callback", url.Values{})
 		if second, answered = errors.AsType[*oauthclient.Error](err); !answered {
 			return []finding{fail(fmt.Sprint("it did not refuse a made-up code: ", err), "The provider's token endpoint is not working.")}
 		}

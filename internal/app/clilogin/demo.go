@@ -67,9 +67,7 @@ func DemoToken(ctx context.Context, d Demo) (identity.Secret, error) {
 	if err != nil {
 		return "", fmt.Errorf("sign in as %s: %w", d.User, err)
 	}
-	token, err := client.Token(ctx, url.Values{
-		"grant_type": {"authorization_code"}, "code": {code}, "code_verifier": {verifier}, "redirect_uri": {demoRedirect},
-	})
+	token, err := client.Redeem(ctx, code, verifier, demoRedirect, url.Values{})
 	if err != nil {
 		return "", fmt.Errorf("sign in as %s: %w", d.User, err)
 	}

@@ -8,11 +8,12 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/gin-gonic/gin"
 
 	"example.com/deputy/internal/oauth/dpop"
+	"example.com/deputy/internal/oauth/resource"
+	"example.com/deputy/internal/platform/bounded"
 )
 
 // Code is an error code of RFC 6749 or one of its extensions.
@@ -117,19 +118,7 @@ func Report(c *gin.Context, logger *slog.Logger, err error) *Error {
 	return e
 }
 
-// Printable fits text to RFC 6749, section 5.2: ASCII, no quote or backslash.
+// Printable fits text to an error's description.
 func Printable(text string) string {
-	text = strings.Map(func(r rune) rune {
-		switch {
-		case r == '"':
-			return '\''
-		case r < ' ' || r > '~' || r == '\\':
-			return '?'
-		}
-		return r
-	}, text)
-	if len(text) > maxDescription {
-		return text[:maxDescription] + "..."
-	}
-	return text
+	return bounded.Text(resource.Quotable(text), maxDescription+len("..."), "...")
 }

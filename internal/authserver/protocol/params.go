@@ -1,14 +1,14 @@
 package protocol
 
 import (
-	"crypto/sha256"
 	"crypto/subtle"
-	"encoding/base64"
 	"mime"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
+
+	"golang.org/x/oauth2"
 
 	"example.com/deputy/internal/platform/sets"
 )
@@ -82,10 +82,7 @@ func SplitScopes(scope string) []string { return sets.Union(nil, strings.Fields(
 // Digest is what the server keeps of a secret. Those that it stores are random,
 // and configured ones are hashed only in memory, so a fast hash is enough. It is
 // also PKCE's S256 (RFC 7636, section 4.2).
-func Digest(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return base64.RawURLEncoding.EncodeToString(sum[:])
-}
+func Digest(secret string) string { return oauth2.S256ChallengeFromVerifier(secret) }
 
 // HashMatches compares a secret with a [Digest], in constant time.
 func HashMatches(hash, secret string) bool {

@@ -3,19 +3,17 @@ package upstream
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
 
 	"golang.org/x/oauth2"
-)
 
-const maxUserReply = 1 << 20
+	"example.com/deputy/internal/oauth/discovery"
+)
 
 // gitHub is plain OAuth, with no ID token: the user comes from the REST API.
 type gitHub struct {
@@ -80,18 +78,12 @@ func (g *gitHub) user(ctx context.Context, token string) (Identity, error) {
 		return Identity{}, err
 	}
 	req.Header.Set("Authorization", "Bearer "+token)
-	req.Header.Set("Accept", "application/vnd.github+json")
-	resp, err := g.http.Do(req)
-	if err != nil {
-		return Identity{}, err
-	}
-	defer resp.Body.Close()
 	var user struct {
 		ID                 int64
 		Login, Name, Email string
 	}
-	if resp.StatusCode != http.StatusOK || json.NewDecoder(io.LimitReader(resp.Body, maxUserReply)).Decode(&user) != nil || user.ID <= 0 {
-		return Identity{}, fmt.Errorf("the API answered %s with no user", resp.Status)
+	if err := discovery.Do(g.http, req, &user); err != nil || user.ID <= 0 {
+		return Identity{}, cmp.Or(err, errors.New("the API answered with no user"))
 	}
 	return Identity{ID: strconv.FormatInt(user.ID, 10), Login: user.Login, Name: user.Name, Email: user.Email}, nil
 }

@@ -24,8 +24,6 @@ import (
 // errOtherIssuer stops a mix-up between upstreams, which share one callback (RFC 9207).
 var errOtherIssuer = errors.New("the reply's iss is not the provider that the user was sent to")
 
-var idTokenAlgorithms = []string{oidc.RS256, oidc.RS384, oidc.RS512, oidc.PS256, oidc.ES256, oidc.ES384, oidc.ES512, oidc.EdDSA}
-
 type openID struct {
 	cfg         Config
 	redirectURI string
@@ -72,26 +70,21 @@ func (o *openID) Identify(ctx context.Context, a Attempt, reply url.Values) (Ide
 	if (provider.SendsIssuer || reply.Has("iss")) && reply.Get("iss") != provider.Issuer {
 		return Identity{}, errOtherIssuer
 	}
-	token, err := o.client.Token(ctx, url.Values{
-		"grant_type": {"authorization_code"}, "code": {reply.Get("code")},
-		"redirect_uri": {o.redirectURI}, "code_verifier": {a.Verifier.Reveal()},
-	})
+	token, err := o.client.Redeem(ctx, reply.Get("code"), a.Verifier.Reveal(), o.redirectURI, url.Values{})
 	if err != nil {
 		return Identity{}, fmt.Errorf("redeem the code: %w", err)
 	}
-	claims, err := o.claims(oidc.ClientContext(ctx, o.http), provider, token, a.Nonce)
+	claims, err := o.claims(ctx, provider, token, a.Nonce)
 	if err != nil {
 		return Identity{}, err
 	}
 	return o.cfg.finish(o.identity(claims)), nil
 }
 
-// claims verifies the ID token. Logins are rare, so it fetches the keys for each
-// and never holds a withdrawn one. Some providers keep the profile out of the ID
-// token, so userinfo fills the gaps.
+// claims verifies the ID token. Some providers keep the profile out of it, so
+// userinfo fills the gaps.
 func (o *openID) claims(ctx context.Context, m discovery.Document, token oauthclient.Token, nonce string) (map[string]any, error) {
-	provider := (&oidc.ProviderConfig{IssuerURL: m.Issuer, JWKSURL: m.JWKSURI, UserInfoURL: m.UserinfoEndpoint}).NewProvider(ctx)
-	id, err := provider.VerifierContext(ctx, &oidc.Config{ClientID: o.cfg.ClientID, SupportedSigningAlgs: idTokenAlgorithms}).Verify(ctx, token.ID.Reveal())
+	id, err := o.client.VerifyID(ctx, token.ID, time.Now)
 	if err != nil {
 		return nil, fmt.Errorf("verify the ID token: %w", err)
 	}
@@ -105,7 +98,9 @@ func (o *openID) claims(ctx context.Context, m discovery.Document, token oauthcl
 	if o.identity(claims).Login != "" || m.UserinfoEndpoint == "" {
 		return claims, nil
 	}
-	info, err := provider.UserInfo(ctx, oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token.Access.Reveal()}))
+	ctx = oidc.ClientContext(ctx, o.http)
+	info, err := (&oidc.ProviderConfig{IssuerURL: m.Issuer, JWKSURL: m.JWKSURI, UserInfoURL: m.UserinfoEndpoint}).NewProvider(ctx).
+		UserInfo(ctx, oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token.Access.Reveal()}))
 	var more map[string]any
 	if err != nil || info.Subject != id.Subject || info.Claims(&more) != nil {
 		return nil, errors.New("userinfo did not describe the ID token's subject")

@@ -102,9 +102,7 @@ func (m *Manager) checkResponse(ctx context.Context, query url.Values) error {
 }
 
 func (m *Manager) redeem(ctx context.Context, code string, a attempt) (t tokens, user identity.User, err error) {
-	reply, err := m.provider.Token(ctx, m.withResource(url.Values{
-		"grant_type": {"authorization_code"}, "code": {code}, "code_verifier": {a.Verifier}, "redirect_uri": {m.site.callback()},
-	}))
+	reply, err := m.provider.Redeem(ctx, code, a.Verifier, m.site.callback(), m.withResource(url.Values{}))
 	if refusal, ok := errors.AsType[*oauthclient.Error](err); ok && refusal.Status < http.StatusInternalServerError {
 		return t, user, apierr.New(apierr.Forbidden, "The identity provider would not finish the sign-in (%v).", refusal)
 	}
@@ -112,7 +110,7 @@ func (m *Manager) redeem(ctx context.Context, code string, a attempt) (t tokens,
 		return t, user, outage(err)
 	}
 
-	id, err := m.verifyID(ctx, reply.ID)
+	id, err := m.provider.VerifyID(ctx, reply.ID, m.config.Now)
 	if err == nil && id.Nonce != a.Nonce {
 		err = errors.New("its nonce is another sign-in's")
 	}

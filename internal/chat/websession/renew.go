@@ -70,7 +70,7 @@ func (m *Manager) refresh(ctx context.Context, s *session) error {
 	s.tokens.Refresh = cmp.Or(reply.Refresh.Reveal(), s.tokens.Refresh)
 	// A new ID token is optional (OpenID Connect Core, section 12.2). One that
 	// cannot be checked is left out, since the other two must be kept whatever.
-	if id, err := m.verifyID(ctx, reply.ID); err == nil && id.Subject == s.tokens.Subject {
+	if id, err := m.provider.VerifyID(ctx, reply.ID, m.config.Now); err == nil && id.Subject == s.tokens.Subject {
 		s.tokens.setID(reply.ID, id)
 	}
 	s.tokens.schedule(m.config.Now(), reply.Lifetime)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"time"
 
@@ -16,12 +15,9 @@ import (
 	"example.com/deputy/internal/platform/apierr"
 )
 
-const (
-	providerTimeout = 10 * time.Second
-	// headroom is how long before they expire tokens are renewed, so that a
-	// turn does not start on a token that will be dead by its first exchange.
-	headroom = 2 * time.Minute
-)
+// headroom is how long before they expire tokens are renewed, so that a
+// turn does not start on a token that will be dead by its first exchange.
+const headroom = 2 * time.Minute
 
 // tokens is what a session keeps sealed. Its strings are plain only because an
 // [identity.Secret] would not marshal: never log it. Times are Unix milliseconds.
@@ -65,38 +61,6 @@ func (t *tokens) setID(raw identity.Secret, id *oidc.IDToken) {
 	_ = id.Claims(&profile) // A name of the wrong type is no name.
 	t.ID, t.IDExpiry, t.Subject, t.Name = raw.Reveal(), id.Expiry.UnixMilli(), id.Subject, cmp.Or(profile.Name, t.Name)
 	t.ProviderSession = cmp.Or(profile.Session, t.ProviderSession)
-}
-
-// verifyID checks an ID token (OpenID Connect Core, section 3.1.3.7), but for
-// its nonce. The keys are fetched each time: that is once per sign-in or
-// renewal, and go-oidc would never forget a key that has been withdrawn.
-func (m *Manager) verifyID(ctx context.Context, raw identity.Secret) (*oidc.IDToken, error) {
-	if raw == "" {
-		return nil, errors.New("the provider sent none, though openid was asked for")
-	}
-	metadata, err := m.provider.Metadata(ctx)
-	if err != nil {
-		return nil, err
-	}
-	client := &http.Client{Transport: m.config.Client.Transport, Timeout: providerTimeout}
-	keys := oidc.NewRemoteKeySet(oidc.ClientContext(ctx, client), metadata.JWKSURI)
-	id, err := oidc.NewVerifier(metadata.Issuer, keys, &oidc.Config{
-		ClientID: m.config.Client.ClientID,
-		Now:      m.config.Now,
-		SupportedSigningAlgs: []string{
-			oidc.RS256, oidc.RS384, oidc.RS512, oidc.PS256, oidc.PS384, oidc.PS512, oidc.ES256, oidc.ES384, oidc.ES512, oidc.EdDSA,
-		},
-	}).Verify(ctx, raw.Reveal())
-	if err != nil {
-		return nil, err
-	}
-	var party struct {
-		ID string `json:"azp"`
-	}
-	if err := id.Claims(&party); err != nil || party.ID != "" && party.ID != m.config.Client.ClientID {
-		return nil, errors.New("it was issued to another client")
-	}
-	return id, nil
 }
 
 // verify returns the user of the access token. Roles come from there and never

@@ -132,7 +132,5 @@ func (s *Service) forgotten(ctx context.Context, srv *server, c client) bool {
 }
 
 func (s *Service) redeem(ctx context.Context, srv *server, c client, code, verifier string) (oauthclient.Token, error) {
-	return s.endpoint(srv, c).Token(ctx, url.Values{
-		"grant_type": {"authorization_code"}, "code": {code}, "code_verifier": {verifier}, "redirect_uri": {s.callback()}, "resource": {c.Resource},
-	})
+	return s.endpoint(srv, c).Redeem(ctx, code, verifier, s.callback(), url.Values{"resource": {c.Resource}})
 }

@@ -3,7 +3,6 @@ package connections
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -11,11 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"example.com/deputy/broker"
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/oauth/oauthclient"
+	"example.com/deputy/internal/oauth/verify"
 	"example.com/deputy/internal/platform/sets"
 )
 
@@ -193,22 +191,11 @@ func (c *connection) accept(token oauthclient.Token, now time.Time) {
 	if granted := strings.Fields(strings.ReplaceAll(strings.Join(token.Scopes, " "), ",", " ")); len(granted) > 0 {
 		c.Granted = granted
 	}
-	c.Expires, c.RenewAt = time.Time{}, time.Time{}
-	if lifetime := cmp.Or(token.Lifetime, lifeOfJWT(c.Secret, now)); lifetime != 0 {
-		c.Expires = now.Add(lifetime)
-		c.RenewAt = c.Expires.Add(-max(0, min(headroom, lifetime/4)))
+	c.Expires, c.RenewAt = verify.UncheckedExpiry(c.Secret), time.Time{}
+	if token.Lifetime != 0 {
+		c.Expires = now.Add(token.Lifetime)
 	}
-}
-
-// lifeOfJWT is zero for a token that is no JWT, or has no exp.
-func lifeOfJWT(token string, now time.Time) time.Duration {
-	parts := strings.Split(token, ".")
-	if len(parts) != 3 {
-		return 0
+	if !c.Expires.IsZero() {
+		c.RenewAt = c.Expires.Add(-max(0, min(headroom, c.Expires.Sub(now)/4)))
 	}
-	payload, _ := base64.RawURLEncoding.DecodeString(parts[1]) // Anything else has no exp.
-	if exp := gjson.GetBytes(payload, "exp"); exp.Type == gjson.Number {
-		return time.Unix(exp.Int(), 0).Sub(now)
-	}
-	return 0
 }

@@ -3,11 +3,19 @@ package oauthclient
 import (
 	"context"
 	"errors"
+	"maps"
 	"net/url"
 	"strings"
 
 	"example.com/deputy/identity"
 )
+
+// Redeem trades an authorization code (RFC 6749, section 4.1.3), with any further
+// parameters in form.
+func (c *Client) Redeem(ctx context.Context, code, verifier, redirectURI string, form url.Values) (Token, error) {
+	maps.Copy(form, url.Values{"grant_type": {"authorization_code"}, "code": {code}, "code_verifier": {verifier}, "redirect_uri": {redirectURI}})
+	return c.Token(ctx, form)
+}
 
 // Refresh redeems a refresh token (RFC 6749, section 6), with any further
 // parameters in form. It names the sign-in's scopes, without which Entra cannot

@@ -56,7 +56,7 @@ func (c Challenge) String() string {
 		{"error_description", c.Description},
 	} {
 		if param[1] != "" {
-			params = append(params, param[0]+`="`+strings.Map(quotable, param[1])+`"`)
+			params = append(params, param[0]+`="`+Quotable(param[1])+`"`)
 		}
 	}
 	return strings.TrimSpace(cmp.Or(c.Scheme, Bearer) + " " + strings.Join(params, ", "))
@@ -78,13 +78,16 @@ func ParseChallenge(header http.Header) Challenge {
 	return Challenge{Error: params["error"], Description: params["error_description"], Scopes: strings.Fields(params["scope"]), MetadataURL: params["resource_metadata"]}
 }
 
-// quotable keeps to the characters that RFC 6750 allows in a parameter.
-func quotable(r rune) rune {
-	switch {
-	case r == '"':
-		return '\''
-	case r == '\\' || r < ' ' || r > '~':
-		return '?'
-	}
-	return r
+// Quotable keeps to the characters that OAuth allows in a parameter: ASCII, with no
+// quote or backslash (RFC 6749, section 5.2, and RFC 6750, section 3).
+func Quotable(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '"':
+			return '\''
+		case r == '\\' || r < ' ' || r > '~':
+			return '?'
+		}
+		return r
+	}, text)
 }

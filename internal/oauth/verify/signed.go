@@ -2,11 +2,14 @@ package verify
 
 import (
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"strings"
+	"time"
 
 	"github.com/go-jose/go-jose/v4"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/oauth/jwks"
 )
 
@@ -66,10 +69,26 @@ func (v *Verifier) checkSigned(ctx context.Context, token string) (signedToken, 
 	return signedToken{accepted, keys}, err
 }
 
-// Unchecked returns the claims that a JWT makes, or nil for any other token.
+// Unchecked returns the claims that a JWT makes, whatever it is signed with, or nil
+// for any other token. A number is a [json.Number], so that an id keeps its digits.
 func Unchecked(token string) map[string]any {
-	_, claims, _ := parse(token)
+	parts := strings.Split(token, ".")
+	if len(parts) != 3 {
+		return nil
+	}
+	payload, _ := base64.RawURLEncoding.DecodeString(parts[1]) // Anything else is no JSON.
+	claims, _ := rawjson.Decode(payload).(map[string]any)
 	return claims
+}
+
+// UncheckedExpiry is the zero time for a token that is no JWT, or has no exp.
+func UncheckedExpiry(token string) time.Time {
+	number, _ := Unchecked(token)["exp"].(json.Number)
+	seconds, err := number.Float64()
+	if err != nil {
+		return time.Time{}
+	}
+	return time.Unix(int64(seconds), 0)
 }
 
 // parse reads a JWT and checks nothing. The signature is nil if it is not one.
