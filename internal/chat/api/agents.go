@@ -26,11 +26,7 @@ func (a *API) listAgents(c *gin.Context, user identity.User) error {
 		return err
 	}
 	found, err := a.Agents.List(c.Request.Context(), owner.ID)
-	if err != nil {
-		return err
-	}
-	c.JSON(http.StatusOK, gin.H{"agents": found, "user": owner.Username, "user_id": owner.ID})
-	return nil
+	return reply(c, gin.H{"agents": found, "user": owner.Username, "user_id": owner.ID}, err)
 }
 
 func (a *API) blockAgent(c *gin.Context, user identity.User) error {
@@ -59,11 +55,7 @@ func (a *API) blockAgent(c *gin.Context, user identity.User) error {
 	if owner.ID == "" {
 		return apierr.New(apierr.NotFound, "Deputy has met no user %.100q.", body.User)
 	}
-	if err := a.Agents.SetBlocked(ctx, user, owner, *body.ClientID, *body.Blocked); err != nil {
-		return err
-	}
-	c.Status(http.StatusNoContent)
-	return nil
+	return confirm(c, http.StatusNoContent, a.Agents.SetBlocked(ctx, user, owner, *body.ClientID, *body.Blocked))
 }
 
 // findOwner returns the user whom a request names, by default the caller. It is

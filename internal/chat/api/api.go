@@ -132,3 +132,19 @@ func (a *API) serve(c *gin.Context, route func(*gin.Context, identity.User) erro
 	}
 	return err == nil
 }
+
+// reply answers with body as JSON, unless there is an error to report.
+func reply(c *gin.Context, body any, err error) error {
+	if err == nil {
+		c.JSON(http.StatusOK, body)
+	}
+	return err
+}
+
+// confirm is reply with no body.
+func confirm(c *gin.Context, status int, err error) error {
+	if err == nil {
+		c.Status(status)
+	}
+	return err
+}

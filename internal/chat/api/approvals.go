@@ -3,7 +3,6 @@ package api
 import (
 	"bytes"
 	"encoding/json"
-	"net/http"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -92,23 +91,16 @@ func viewOfWait(w waits.Wait) approvalView {
 
 func (a *API) listApprovals(c *gin.Context, user identity.User) error {
 	waiting, err := a.Waits.For(c.Request.Context(), user)
-	if err != nil {
-		return err
-	}
 	views := []approvalView{}
 	for _, w := range waiting {
 		views = append(views, viewOfWait(w))
 	}
-	c.JSON(http.StatusOK, gin.H{"approvals": views})
-	return nil
+	return reply(c, gin.H{"approvals": views}, err)
 }
 
 func (a *API) getApproval(c *gin.Context, user identity.User) error {
 	w, err := a.Waits.Get(c.Request.Context(), user, c.Param("id"))
-	if err == nil {
-		c.JSON(http.StatusOK, viewOfWait(w))
-	}
-	return err
+	return reply(c, viewOfWait(w), err)
 }
 
 func (a *API) answerApproval(c *gin.Context, user identity.User) error {
@@ -125,8 +117,5 @@ func (a *API) answerApproval(c *gin.Context, user identity.User) error {
 		return invalid("comment may have at most %d characters.", maxCommentLength)
 	}
 	w, err := a.Waits.Decide(c.Request.Context(), user, c.Param("id"), *body.Approve, strings.TrimSpace(body.Comment))
-	if err == nil {
-		c.JSON(http.StatusOK, viewOfWait(w))
-	}
-	return err
+	return reply(c, viewOfWait(w), err)
 }

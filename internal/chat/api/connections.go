@@ -12,10 +12,7 @@ import (
 
 func (a *API) listConnections(c *gin.Context, user identity.User) error {
 	all, err := a.Connections.List(c.Request.Context(), user.ID(), func(server string) bool { return a.Guard.Allows(user, server) })
-	if err == nil {
-		c.JSON(http.StatusOK, gin.H{"connections": all})
-	}
-	return err
+	return reply(c, gin.H{"connections": all}, err)
 }
 
 func (a *API) putConnection(c *gin.Context, user identity.User) error {

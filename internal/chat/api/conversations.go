@@ -44,11 +44,7 @@ func (a *API) listConversations(c *gin.Context, user identity.User) error {
 		return invalid("q must have at most %d characters.", maxSearchLength)
 	}
 	page, next, err := a.Store.Conversations(c.Request.Context(), search)
-	if err != nil {
-		return conversationError(err)
-	}
-	c.JSON(http.StatusOK, gin.H{"conversations": page, "next_cursor": next})
-	return nil
+	return reply(c, gin.H{"conversations": page, "next_cursor": next}, conversationError(err))
 }
 
 // getConversation writes the turns as it reads them, so that the length of a
@@ -118,28 +114,16 @@ func (a *API) editConversation(c *gin.Context, user identity.User) error {
 		return invalid("The body must have title, pinned or both.")
 	}
 	edited, err := a.Store.Edit(c.Request.Context(), user.ID(), c.Param("id"), edit)
-	if err != nil {
-		return conversationError(err)
-	}
-	c.JSON(http.StatusOK, edited)
-	return nil
+	return reply(c, edited, conversationError(err))
 }
 
 func (a *API) titleConversation(c *gin.Context, user identity.User) error {
 	title, err := a.Turns.Title(c.Request.Context(), a.TurnSettings, user, c.Param("id"))
-	if err != nil {
-		return conversationError(err)
-	}
-	c.JSON(http.StatusOK, gin.H{"title": title})
-	return nil
+	return reply(c, gin.H{"title": title}, conversationError(err))
 }
 
 func (a *API) deleteConversation(c *gin.Context, user identity.User) error {
-	if err := a.Turns.Delete(c.Request.Context(), user, c.Param("id")); err != nil {
-		return conversationError(err)
-	}
-	c.Status(http.StatusNoContent)
-	return nil
+	return confirm(c, http.StatusNoContent, conversationError(a.Turns.Delete(c.Request.Context(), user, c.Param("id"))))
 }
 
 func conversationError(err error) error {

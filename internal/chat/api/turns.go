@@ -78,9 +78,5 @@ func (a *API) followTurn(c *gin.Context, user identity.User) (*turns.Stream, err
 }
 
 func (a *API) stopTurn(c *gin.Context, user identity.User) error {
-	err := a.Turns.Stop(c.Request.Context(), user, c.Param("id"))
-	if err == nil {
-		c.Status(http.StatusAccepted)
-	}
-	return err
+	return confirm(c, http.StatusAccepted, a.Turns.Stop(c.Request.Context(), user, c.Param("id")))
 }

@@ -3,7 +3,6 @@ package api
 import (
 	"encoding/json"
 	"errors"
-	"net/http"
 	"time"
 	"unicode/utf8"
 
@@ -50,10 +49,7 @@ func showTurn(c *gin.Context, turn store.Turn, err error) error {
 		return err
 	}
 	view, err := viewOf(turn)
-	if err == nil {
-		c.JSON(http.StatusOK, view)
-	}
-	return err
+	return reply(c, view, err)
 }
 
 func viewOf(turn store.Turn) (turnView, error) {

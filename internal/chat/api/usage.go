@@ -1,8 +1,6 @@
 package api
 
 import (
-	"net/http"
-
 	"github.com/gin-gonic/gin"
 
 	"example.com/deputy/identity"
@@ -15,12 +13,8 @@ func (a *API) getUsage(c *gin.Context, user identity.User) error {
 		whose = ""
 	}
 	totals, err := budget.Counter.Today(c.Request.Context(), whose)
-	if err != nil {
-		return err
-	}
 	if len(totals) == 0 && whose != "" {
 		totals = []usage.Total{{User: user.Username, UserID: whose}}
 	}
-	c.JSON(http.StatusOK, gin.H{"users": totals, "tokens_per_day": budget.Tokens})
-	return nil
+	return reply(c, gin.H{"users": totals, "tokens_per_day": budget.Tokens}, err)
 }
