@@ -15,8 +15,6 @@ import (
 	"example.com/deputy/internal/platform/yamlconf"
 )
 
-const defaultSettings = "helpdesk/chatapi.yaml"
-
 type command struct {
 	Config string `env:"DEPUTY_CONFIG" placeholder:"FILE" help:"The config file. SIGHUP reads it again. With none, the helpdesk scenario's."`
 }
@@ -42,17 +40,11 @@ func (c *command) Run(ctx context.Context) error {
 	return errors.Join(serve.Run(ctx, listener, app, cfg.Serve), app.Close())
 }
 
-func (c *command) load() (_ config.Config, err error) {
-	source := yamlconf.Source{Name: defaultSettings}
+func (c *command) load() (config.Config, error) {
 	if c.Config == "" {
-		source.Data, err = demo.Files.ReadFile(defaultSettings)
-	} else {
-		source, err = yamlconf.ReadFile(c.Config)
+		return config.Load(yamlconf.Embedded(demo.Files, "helpdesk/chatapi.yaml"))
 	}
-	if err != nil {
-		return config.Config{}, err
-	}
-	return config.Load(source)
+	return config.Load(yamlconf.File(c.Config))
 }
 
 func main() {

@@ -24,29 +24,16 @@ type auditFlags struct {
 	Database string `placeholder:"FILE|URL" help:"The chat API's SQLite file, or a postgres:// URL. By default that of --config, or else $DEPUTY_DATABASE, or else data/chatapi.db."`
 }
 
-func (f auditFlags) storage() (config.Storage, error) {
-	storage := config.Storage{Database: cmp.Or(os.Getenv("DEPUTY_DATABASE"), "data/chatapi.db")}
-	if f.Config != "" {
-		file, err := yamlconf.ReadFile(f.Config)
-		if err == nil {
-			storage, err = config.LoadStorage(file)
-		}
-		if err != nil {
-			return storage, cli.Usage(err)
-		}
-	}
-	storage.Database = cmp.Or(f.Database, storage.Database)
-	return storage, nil
-}
-
 // open creates and migrates nothing: a mistyped path must not pass for a sound,
 // empty log.
-func (f auditFlags) open(ctx context.Context) (*sqldb.DB, config.Storage, error) {
-	storage, err := f.storage()
-	if err != nil {
-		return nil, storage, err
+func (f auditFlags) open(ctx context.Context) (db *sqldb.DB, storage config.Config, err error) {
+	if f.Config == "" {
+		storage.Database = cmp.Or(os.Getenv("DEPUTY_DATABASE"), "data/chatapi.db")
+	} else if storage, err = config.LoadStorage(yamlconf.File(f.Config)); err != nil {
+		return nil, storage, cli.Usage(err)
 	}
-	db, err := sqldb.OpenReadOnly(ctx, storage.Database)
+	storage.Database = cmp.Or(f.Database, storage.Database)
+	db, err = sqldb.OpenReadOnly(ctx, storage.Database)
 	if errors.Is(err, fs.ErrNotExist) && !sqldb.IsPostgres(storage.Database) {
 		err = cli.Usage(fmt.Errorf("the database %s does not exist; name it with --database or --config", storage.Database))
 	}
@@ -66,7 +53,7 @@ func (f auditFlags) open(ctx context.Context) (*sqldb.DB, config.Storage, error)
 
 // readKey adds the keys of the environment, which is where one that the service
 // has retired is given. No flag takes a key: every user of the machine could see it.
-func readKey(storage config.Storage) (*secret.Key, error) {
+func readKey(storage config.Config) (*secret.Key, error) {
 	previous := storage.PreviousSecretKeys
 	for key := range strings.SplitSeq(os.Getenv("DEPUTY_PREVIOUS_SECRET_KEYS"), ",") {
 		previous = append(previous, identity.Secret(key))

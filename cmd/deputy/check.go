@@ -9,6 +9,7 @@ import (
 	"example.com/deputy/internal/app/check"
 	"example.com/deputy/internal/app/cli"
 	"example.com/deputy/internal/app/clilogin"
+	"example.com/deputy/internal/platform/yamlconf"
 )
 
 type checkCommand struct {
@@ -27,7 +28,7 @@ type checkCommand struct {
 }
 
 func (c *checkCommand) Run(ctx context.Context) error {
-	if isProvidersFile(c.Config) {
+	if providersKey.Match(yamlconf.File(c.Config).Data) {
 		return checkProvidersFile(c.Config)
 	}
 	cfg, err := c.load()

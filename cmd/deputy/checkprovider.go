@@ -6,16 +6,10 @@ import (
 
 	"example.com/deputy/internal/app/cli"
 	"example.com/deputy/internal/authserver"
-	"example.com/deputy/internal/platform/yamlconf"
 )
 
 // providersKey matches a top-level key that the chat API's file never has.
 var providersKey = regexp.MustCompile(`(?m)^(resources|clients):`)
-
-func isProvidersFile(path string) bool {
-	file, err := yamlconf.ReadFile(path)
-	return err == nil && providersKey.Match(file.Data)
-}
 
 // checkProvidersFile validates a file of mockidp or `deputy authserver`, and tries nothing.
 func checkProvidersFile(path string) error {

@@ -15,10 +15,7 @@ type configFlags struct {
 }
 
 func (c configFlags) load() (config.Config, error) {
-	file, err := yamlconf.ReadFile(c.Config)
-	if err != nil {
-		return config.Config{}, err
-	}
+	file := yamlconf.File(c.Config)
 	if c.Demo != "" {
 		scenario, err := launcher.File(c.Demo, "chatapi.yaml", 0)
 		if err != nil {

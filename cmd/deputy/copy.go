@@ -66,7 +66,7 @@ func (c copyCommand) auditKey(ctx context.Context) (key *secret.Key, err error) 
 		found, err := audit.Exists(ctx, source)
 		source.Close()
 		if err == nil && found {
-			key, err = readKey(config.Storage{Database: path})
+			key, err = readKey(config.Config{Database: path})
 		}
 		if err != nil {
 			return nil, err

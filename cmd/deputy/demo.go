@@ -40,29 +40,13 @@ func (c *demoCommand) Run(ctx context.Context) error {
 }
 
 func (c *demoCommand) plan() (*launcher.Plan, error) {
-	chat, err := overlay(c.Config)
-	if err != nil {
-		return nil, err
-	}
-	provider, err := overlay(c.ProviderConfig)
-	if err != nil {
-		return nil, err
-	}
 	return launcher.Prepare(launcher.Options{
 		Scenario:       c.Scenario,
 		Data:           c.Data,
 		PortOffset:     c.PortOffset,
-		Config:         chat,
-		ProviderConfig: provider,
+		Config:         yamlconf.Optional(c.Config),
+		ProviderConfig: yamlconf.Optional(c.ProviderConfig),
 		ServiceAccount: c.ServiceAccount,
 		Reset:          c.Reset,
 	})
-}
-
-func overlay(path string) ([]yamlconf.Source, error) {
-	if path == "" {
-		return nil, nil
-	}
-	source, err := yamlconf.ReadFile(path)
-	return []yamlconf.Source{source}, err
 }

@@ -20,7 +20,9 @@ type scoreCommand struct {
 }
 
 func (c scoreCommand) Run(ctx context.Context) error {
-	model, err := c.model()
+	// Only the model is taken from the file: the labels are about the demo's
+	// servers, whatever servers the file has.
+	cfg, err := routescore.Scenario("helpdesk", yamlconf.Optional(c.Config)...)
 	if err != nil {
 		return cli.Usage(err)
 	}
@@ -29,6 +31,7 @@ func (c scoreCommand) Run(ctx context.Context) error {
 		return err
 	}
 	requests = slices.DeleteFunc(requests, func(r routescore.Request) bool { return c.Scenario != "all" && r.Scenario != c.Scenario })
+	model := cfg.Model
 	var router orchestrator.Router = planner.Planner{}
 	name := "the offline planner (rules, not a language model)"
 	if notice := model.Notice(); notice != "" {
@@ -57,19 +60,4 @@ func (c scoreCommand) Run(ctx context.Context) error {
 		fmt.Println(mistake)
 	}
 	return nil
-}
-
-// model takes only the model from the file: the labels are about the demo's
-// servers, whatever servers the file has.
-func (c scoreCommand) model() (llm.Settings, error) {
-	var over []yamlconf.Source
-	if c.Config != "" {
-		file, err := yamlconf.ReadFile(c.Config)
-		if err != nil {
-			return llm.Settings{}, err
-		}
-		over = append(over, file)
-	}
-	config, err := routescore.Scenario("helpdesk", over...)
-	return config.Model, err
 }

@@ -112,3 +112,10 @@ func Load(sources ...yamlconf.Source) (Config, error) {
 	err := yamlconf.Load(&c, sources...)
 	return c, err
 }
+
+// LoadStorage reads only where the data is and the keys to it, so that an auditor
+// needs none of the other secrets that a file names.
+func LoadStorage(sources ...yamlconf.Source) (c Config, err error) {
+	err = yamlconf.LoadKeys(&c, []string{"database", "secret_key", "previous_secret_keys"}, sources...)
+	return c, err
+}

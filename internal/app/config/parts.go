@@ -16,26 +16,18 @@ import (
 
 // Broker returns the broker's share of the settings.
 func (c Config) Broker() broker.Config {
-	servers := map[string]broker.Server{}
-	for name, server := range c.Servers {
-		servers[name] = server.Access
-	}
 	return broker.Config{
 		Issuer:         c.Identity.Issuer,
 		ClientID:       c.Identity.ClientID,
 		ClientSecret:   c.Identity.ClientSecret,
 		PrivateKeyFile: c.Identity.PrivateKeyFile,
-		Servers:        servers,
+		Servers:        byServer(c, func(s Server) broker.Server { return s.Access }),
 	}
 }
 
 // Connections returns the MCP client's share.
 func (c Config) Connections() map[string]mcpclient.Server {
-	servers := map[string]mcpclient.Server{}
-	for name, server := range c.Servers {
-		servers[name] = server.Connection
-	}
-	return servers
+	return byServer(c, func(s Server) mcpclient.Server { return s.Connection })
 }
 
 // Connectable returns the servers on which each user has their own account, and
@@ -117,9 +109,13 @@ func (c Config) Reviewable() []string {
 
 // Pinned says of each server whether it has pin_tools.
 func (c Config) Pinned() map[string]bool {
-	pinned := map[string]bool{}
+	return byServer(c, func(s Server) bool { return s.PinTools })
+}
+
+func byServer[T any](c Config, part func(Server) T) map[string]T {
+	parts := map[string]T{}
 	for name, server := range c.Servers {
-		pinned[name] = server.PinTools
+		parts[name] = part(server)
 	}
-	return pinned
+	return parts
 }

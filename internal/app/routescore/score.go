@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
 
 	"example.com/deputy/demo"
@@ -57,12 +56,7 @@ func Score(ctx context.Context, router orchestrator.Router, requests []Request) 
 
 // Scenario loads a scenario's config with any further files merged over it.
 func Scenario(name string, over ...yamlconf.Source) (config.Config, error) {
-	path := name + "/chatapi.yaml"
-	data, err := fs.ReadFile(demo.Files, path)
-	if err != nil {
-		return config.Config{}, err
-	}
-	return config.Load(append([]yamlconf.Source{{Name: path, Data: data}}, over...)...)
+	return config.Load(append([]yamlconf.Source{yamlconf.Embedded(demo.Files, name+"/chatapi.yaml")}, over...)...)
 }
 
 // judge goes through the catalogue, so that invented names count for nothing,

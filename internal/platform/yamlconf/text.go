@@ -17,6 +17,9 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // editor saved it. A legacy code page is refused: nothing says which it is.
 func decodeText(source Source) (string, error) {
 	data := source.Data
+	if source.err != nil {
+		return "", source.err
+	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {

@@ -25,6 +25,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 )
 
 // maxFileBytes has room for some 20,000 servers.
@@ -37,6 +38,29 @@ type Source struct {
 	Data []byte
 	// dir is the folder of a source that is a file.
 	dir string
+	// err says why a file could not be read. Loading it reports that.
+	err error
+}
+
+// File is [ReadFile] for a source that is to be loaded.
+func File(path string) Source {
+	source, err := ReadFile(path)
+	source.err = err
+	return source
+}
+
+// Optional is [File] for a path that may be empty.
+func Optional(path string) []Source {
+	if path == "" {
+		return nil
+	}
+	return []Source{File(path)}
+}
+
+// Embedded returns a file of files as a source.
+func Embedded(files fs.FS, name string) Source {
+	data, err := fs.ReadFile(files, name)
+	return Source{Name: name, Data: data, err: err}
 }
 
 // ReadFile returns the file at path as a source.
@@ -76,7 +100,13 @@ type Layered interface {
 // ${VAR} and ${VAR:-default} expand inside values, and $${ stands for ${.
 // Variables come from the environment, then from .env in the working folder,
 // then from .env beside a source that is a file.
-func Load(target any, sources ...Source) error {
+func Load(target any, sources ...Source) error { return loadSome(target, nil, sources) }
+
+// LoadKeys is [Load] for some of the top-level keys. It passes over the others
+// and validates nothing, so their variables need not be set.
+func LoadKeys(target any, keys []string, sources ...Source) error { return loadSome(target, keys, sources) }
+
+func loadSome(target any, only []string, sources []Source) error {
 	env, err := readEnvironment(sources)
 	if err != nil {
 		return err
@@ -87,14 +117,16 @@ func Load(target any, sources ...Source) error {
 		if err != nil {
 			return err
 		}
-		if adapter, ok := target.(Adapter); ok {
+		if only != nil {
+			tree.children = slices.DeleteFunc(tree.children, func(child *node) bool { return !slices.Contains(only, child.key) })
+		} else if adapter, ok := target.(Adapter); ok {
 			if err := adapter.Adapt(Tree{node: tree, source: source, env: env}); err != nil {
 				return err
 			}
 		}
 		root = merge(root, tree)
 	}
-	d := decoder{env: env, validate: true}
+	d := decoder{env: env, validate: only == nil}
 	d.decode(root, reflect.ValueOf(target).Elem(), "")
 	return d.err()
 }
