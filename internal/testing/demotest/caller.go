@@ -4,11 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/deputy/internal/testing/testenv"
 )
 
 // requestTimeout makes a stream that stalls fail its own test, and not time out the package.
@@ -48,11 +51,29 @@ func (c *Caller) Chat(text string, conversationID ...string) Turn {
 	return c.Open(http.MethodPost, "/api/chat/stream", Message(text, conversationID...)).Rest()
 }
 
+// ChatWithInput is [Caller.Chat] for a caller that can answer a request for input.
+func (c *Caller) ChatWithInput(text string, conversationID ...string) Turn {
+	c.T.Helper()
+	message := Message(text, conversationID...)
+	message["accepts"] = []string{"input"}
+	return c.Open(http.MethodPost, "/api/chat/stream", message).Rest()
+}
+
 // Decide answers the approval on which paused ended, and returns what follows.
 func (c *Caller) Decide(paused Turn, approve bool) Turn {
 	c.T.Helper()
-	decision := map[string]any{"call_id": paused.Last("approval").CallID, "approve": approve}
-	rest := c.Open(http.MethodPost, "/api/turns/"+paused.ID+"/approvals", decision).Rest()
+	return c.resume(paused, "approvals", map[string]any{"call_id": paused.Last("approval").CallID, "approve": approve})
+}
+
+// GiveInput is Decide for a request for input. content is JSON, or empty.
+func (c *Caller) GiveInput(paused Turn, action, content string) Turn {
+	c.T.Helper()
+	return c.resume(paused, "input", fmt.Sprintf(`{"request_id": %q, "action": %q, "content": %s}`, paused.Last("input_request").RequestID, action, cmp.Or(content, "null")))
+}
+
+func (c *Caller) resume(paused Turn, route string, answer any) Turn {
+	c.T.Helper()
+	rest := c.Open(http.MethodPost, "/api/turns/"+paused.ID+"/"+route, answer).Rest()
 	rest.ID, rest.ConversationID = paused.ID, paused.ConversationID
 	return rest
 }
@@ -110,9 +131,7 @@ func (c *Caller) send(method, path string, body any, headers []string) *http.Res
 		payload, _ = json.Marshal(body) // Tests send plain maps and structs.
 	}
 	request, err := http.NewRequestWithContext(c.T.Context(), method, c.URL+path, bytes.NewReader(payload))
-	if err != nil {
-		c.T.Fatal(err)
-	}
+	testenv.Must(c.T, err)
 	request.Header.Set("Content-Type", "application/json")
 	if c.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.Token)

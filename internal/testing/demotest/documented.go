@@ -14,8 +14,6 @@ import (
 func Documented(t testing.TB, name string, addresses ...string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "providers", name))
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(t, err)
 	return []byte(strings.NewReplacer(addresses...).Replace(string(data)))
 }

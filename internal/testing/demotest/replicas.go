@@ -1,6 +1,7 @@
 package demotest
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net"
@@ -46,9 +47,7 @@ func startReplicas(t testing.TB, options func(offset int) launcher.Options) *Dem
 func mustStart(t testing.TB, o launcher.Options) *Demo {
 	t.Helper()
 	demo, err := start(t, o)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(t, err)
 	return demo
 }
 
@@ -88,9 +87,7 @@ func blockIsFree(first int) bool {
 func WriteConfig(t testing.TB, scenario, name string, offset int, overlays ...yamlconf.Source) string {
 	t.Helper()
 	base, err := launcher.File(scenario, name, offset)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(t, err)
 	merged := map[string]any{}
 	for _, source := range append([]yamlconf.Source{base}, overlays...) {
 		var layer map[string]any
@@ -101,12 +98,7 @@ func WriteConfig(t testing.TB, scenario, name string, offset int, overlays ...ya
 	}
 	data, err := yaml.Marshal(merged)
 	path := filepath.Join(t.TempDir(), name)
-	if err == nil {
-		err = os.WriteFile(path, data, 0o600)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(t, errors.Join(err, os.WriteFile(path, data, 0o600)))
 	return path
 }
 

@@ -1,18 +1,15 @@
 package demotest
 
 import (
+	"cmp"
 	"database/sql"
 	"path/filepath"
-	"strconv"
-	"strings"
 	"testing"
 	"time"
 
-	_ "github.com/jackc/pgx/v5/stdlib" // For Site.Query.
-	_ "github.com/mattn/go-sqlite3"    // For Site.Query.
-
 	"example.com/deputy/internal/app/clilogin"
 	"example.com/deputy/internal/platform/sqldb"
+	"example.com/deputy/internal/testing/testenv"
 )
 
 // patience is long enough for a busy machine. Only a failing test waits it out.
@@ -31,13 +28,9 @@ type Site struct {
 // Token gets an access token by the real sign-in flow. Only User is required.
 func (s Site) Token(t testing.TB, want clilogin.Demo) string {
 	t.Helper()
-	if want.Issuer == "" {
-		want.Issuer = s.Issuer
-	}
+	want.Issuer = cmp.Or(want.Issuer, s.Issuer)
 	token, err := clilogin.DemoToken(t.Context(), want)
-	if err != nil {
-		t.Fatal(err)
-	}
+	testenv.Must(t, err)
 	return token.Reveal()
 }
 
@@ -50,26 +43,15 @@ func (s Site) As(t testing.TB, username string) *Caller {
 // Query returns the first column of a query on one service's database.
 func (s Site) Query(t testing.TB, service, query string, args ...any) []string {
 	t.Helper()
-	driver, source := "sqlite3", "file:"+filepath.Join(s.Folder, service+".db")+"?mode=ro&_busy_timeout=10000"
+	location := filepath.Join(s.Folder, service+".db")
 	if service == "chatapi" && s.Postgres != "" {
-		driver, source = "pgx", s.Postgres
-		for i := range args {
-			query = strings.Replace(query, "?", "$"+strconv.Itoa(i+1), 1)
-		}
+		location = s.Postgres
 	}
-	db, err := sql.Open(driver, source)
-	if err != nil {
-		t.Fatal(err)
-	}
+	db, err := sqldb.OpenReadOnly(t.Context(), location)
+	testenv.Must(t, err)
 	defer db.Close()
-	rows, err := db.QueryContext(t.Context(), query, args...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	column, err := sqldb.ScanAll(rows, sqldb.Value[sql.NullString])
-	if err != nil {
-		t.Fatal(err)
-	}
+	column, err := sqldb.Collect(t.Context(), db, sqldb.Value[sql.NullString], query, args...)
+	testenv.Must(t, err)
 	var values []string
 	for _, value := range column {
 		values = append(values, value.String)

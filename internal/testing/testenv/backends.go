@@ -2,7 +2,6 @@ package testenv
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"strconv"
 	"testing"
@@ -23,23 +22,11 @@ func Sentinel(t testing.TB, primary *Service) *Service {
 
 func startRedis(t testing.TB, ready, config string, args ...string) *Service {
 	t.Helper()
-	program := Program(t, "redis-server")
-	folder, err := os.MkdirTemp("", "deputy-redis-")
-	if err != nil {
-		t.Fatal(err)
-	}
-	s := &Service{folder: folder, ready: ready, signal: "KILL", command: func(port int) []string {
+	program, s := Program(t, "redis-server"), newService(t, ready, "KILL")
+	s.writeFile(t, "redis.conf", config)
+	return s.startAnywhere(t, "redis://127.0.0.1:%d", func(port int) []string {
 		return append([]string{program, "redis.conf", "--bind", "127.0.0.1", "--port", strconv.Itoa(port)}, args...)
-	}}
-	t.Cleanup(s.remove)
-	if err = os.WriteFile(filepath.Join(folder, "redis.conf"), []byte(config), 0o600); err == nil {
-		err = s.startAnywhere()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	s.URL = fmt.Sprintf("redis://127.0.0.1:%d", s.port)
-	return s
+	})
 }
 
 // EachDatabase runs test on an empty SQLite database and an empty PostgreSQL

@@ -27,9 +27,7 @@ func Conformance(t testing.TB, args ...string) *exec.Cmd {
 func WithToken(t testing.TB, endpoint, token string) string {
 	t.Helper()
 	target, err := url.Parse(endpoint)
-	if err != nil {
-		t.Fatal(err)
-	}
+	Must(t, err)
 	proxy := httptest.NewServer(Streaming(&httputil.ReverseProxy{FlushInterval: -1, Rewrite: func(r *httputil.ProxyRequest) {
 		r.Out.URL.Scheme, r.Out.URL.Host = target.Scheme, target.Host
 		r.Out.Header.Set("Authorization", "Bearer "+token)

@@ -37,12 +37,8 @@ func startEverything(t testing.TB, transport string) (origin string) {
 	cmd := Judge(t, "--import", "./loopback.js", everythingScript, transport)
 	cmd.Env = []string{"PORT=0", "ANNOUNCE_PORT=1", "PATH=" + os.Getenv("PATH")}
 	output, err := cmd.StdoutPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
+	Must(t, err)
+	Must(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // The test's context has killed it.
 
 	for lines := bufio.NewScanner(output); lines.Scan(); {

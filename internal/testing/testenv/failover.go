@@ -2,8 +2,6 @@ package testenv
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -22,11 +20,7 @@ func (s *Service) SQL(t testing.TB, statement string) string {
 // once the copy has it. SELECT pg_promote() makes it a primary.
 func Standby(t testing.TB, primary *Service) *Service {
 	t.Helper()
-	s, err := startPostgresFrom(PostgresProgram(t, "pg_basebackup"), "-D", "data", "-d", primary.URL, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(s.remove)
+	s := startPostgres(t, "pg_basebackup", "-D", "data", "-d", primary.URL, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
 	primary.SQL(t, "ALTER SYSTEM SET synchronous_standby_names = '*'")
 	primary.SQL(t, "SELECT pg_reload_conf()")
 	return s
@@ -36,16 +30,10 @@ func Standby(t testing.TB, primary *Service) *Service {
 // hands its few sessions out in turn, so that no client keeps the same one.
 func PgBouncer(t testing.TB, serverPort int) *Service {
 	t.Helper()
-	program := "/usr/sbin/pgbouncer" // Debian keeps it off an ordinary user's PATH.
-	if _, err := os.Stat(program); err != nil {
-		program = Program(t, "pgbouncer")
-	}
-	folder, err := os.MkdirTemp("", "deputy-pgbouncer-")
-	if err != nil {
-		t.Fatal(err)
-	}
-	s := &Service{folder: folder, ready: "process up", signal: "KILL", command: func(port int) []string {
-		config := fmt.Sprintf(`[databases]
+	program, s := Program(t, "pgbouncer"), newService(t, "process up", "KILL")
+	s.giveAway(t)
+	return s.startAnywhere(t, postgresURL, func(port int) []string {
+		s.writeFile(t, "pgbouncer.ini", fmt.Sprintf(`[databases]
 postgres = host=127.0.0.1 port=%d user=deputy
 [pgbouncer]
 listen_addr = 127.0.0.1
@@ -56,19 +44,7 @@ pool_mode = transaction
 default_pool_size = 8
 server_round_robin = 1
 server_login_retry = 1
-`, serverPort, port)
-		if err := os.WriteFile(filepath.Join(folder, "pgbouncer.ini"), []byte(config), 0o644); err != nil {
-			t.Fatal(err)
-		}
+`, serverPort, port))
 		return []string{program, "pgbouncer.ini"}
-	}}
-	t.Cleanup(s.remove)
-	if s.user, err = giveAway(folder); err == nil {
-		err = s.startAnywhere()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	s.URL = fmt.Sprintf("postgres://deputy@127.0.0.1:%d/postgres?sslmode=disable", s.port)
-	return s
+	})
 }

@@ -27,9 +27,7 @@ http {
 func Nginx(t testing.TB, port int, first, second string) *Service {
 	t.Helper()
 	shipped, err := os.ReadFile(filepath.Join(Root(), "deploy", "nginx.conf"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	Must(t, err)
 	site := string(shipped)
 	for from, to := range map[string]string{
 		"listen 8080;": fmt.Sprintf("listen 127.0.0.1:%d;", port), "chatapi-1:8000": first, "chatapi-2:8000": second, "/var/log/nginx/": "",
@@ -45,16 +43,10 @@ func Nginx(t testing.TB, port int, first, second string) *Service {
 // NginxSite runs any contents of an http block, which listen on a loopback port.
 func NginxSite(t testing.TB, port int, site string) *Service {
 	t.Helper()
-	program := "/usr/sbin/nginx" // Not on an ordinary user's PATH in Debian.
-	if _, err := os.Stat(program); err != nil {
-		program = Program(t, "nginx")
-	}
-	s := &Service{URL: fmt.Sprintf("http://127.0.0.1:%d", port), folder: t.TempDir(), signal: "KILL", ready: "event method"}
+	program, s := Program(t, "nginx"), newService(t, "event method", "KILL")
+	s.URL = fmt.Sprintf("http://127.0.0.1:%d", port)
 	s.command = func(int) []string { return []string{program, "-p", s.folder, "-e", "stderr", "-c", "nginx.conf"} }
-	if err := os.WriteFile(filepath.Join(s.folder, "nginx.conf"), fmt.Appendf(nil, nginxMain, site), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(s.Stop)
+	s.writeFile(t, "nginx.conf", fmt.Sprintf(nginxMain, site))
 	s.Start(t)
 	return s
 }

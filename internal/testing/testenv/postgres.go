@@ -3,7 +3,6 @@ package testenv
 import (
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"os"
 	"os/user"
 	"path/filepath"
@@ -18,28 +17,25 @@ import (
 // That takes a second or two; most tests want [PostgresDatabase].
 func Postgres(t testing.TB) *Service {
 	t.Helper()
-	s, err := startPostgres(PostgresProgram(t, "initdb"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(s.remove)
-	return s
+	return startPostgres(t, "initdb", "-D", "data", "-U", "deputy", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
 }
 
+const postgresURL = "postgres://deputy@127.0.0.1:%d/postgres?sslmode=disable"
+
 var shared struct {
-	once   sync.Once
+	sync.Mutex
 	server *Service
-	err    error
 }
 
 // PostgresDatabase returns the URL of an empty schema on a server that the
 // package's tests share, and that ends with their process.
 func PostgresDatabase(t testing.TB) string {
 	t.Helper()
-	initdb := PostgresProgram(t, "initdb")
-	shared.once.Do(func() { shared.server, shared.err = startPostgres(initdb) })
-	if shared.err != nil {
-		t.Fatal(shared.err)
+	shared.Lock()
+	defer shared.Unlock()
+	if shared.server == nil {
+		shared.server = Postgres(t)
+		shared.server.shared = true
 	}
 	schema := "test_" + strings.ToLower(rand.Text())
 	shared.server.SQL(t, "CREATE SCHEMA "+schema)
@@ -56,52 +52,32 @@ func PostgresProgram(t testing.TB, name string) string {
 	return Program(t, name)
 }
 
-func startPostgres(initdb string) (*Service, error) {
-	return startPostgresFrom(initdb, "-D", "data", "-U", "deputy", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync")
-}
-
-// startPostgresFrom serves the folder "data" that one of PostgreSQL's programs makes.
-func startPostgresFrom(program string, args ...string) (_ *Service, err error) {
-	s := &Service{ready: "system is ready to accept", signal: "QUIT"}
-	// Not t.TempDir, whose parent is closed to the user that PostgreSQL runs as.
-	if s.folder, err = os.MkdirTemp("", "deputy-postgres-"); err != nil {
-		return nil, err
-	}
-	defer func() {
-		if err != nil {
-			s.remove()
-		}
-	}()
-	if s.user, err = giveAway(s.folder); err != nil {
-		return nil, err
-	}
+// startPostgres serves the folder "data" that one of PostgreSQL's programs makes.
+func startPostgres(t testing.TB, maker string, args ...string) *Service {
+	t.Helper()
+	program, s := PostgresProgram(t, maker), newService(t, "system is ready to accept", "QUIT")
+	s.giveAway(t)
 	if output, err := s.asOwner(program, args...).CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("%s: %w\n%s", program, err, output)
+		t.Fatalf("%s: %v\n%s", program, err, output)
 	}
-	s.command = func(port int) []string {
+	return s.startAnywhere(t, postgresURL, func(port int) []string {
 		// Without fsync, data still outlives the server, if not the machine.
 		return []string{filepath.Join(filepath.Dir(program), "postgres"), "-D", "data", "-h", "127.0.0.1", "-p", strconv.Itoa(port),
 			"-k", "", "-c", "fsync=off", "-c", "shared_buffers=32MB", "-c", "max_connections=200"}
-	}
-	err = s.startAnywhere()
-	s.URL = fmt.Sprintf("postgres://deputy@127.0.0.1:%d/postgres?sslmode=disable", s.port)
-	return s, err
+	})
 }
 
-// giveAway hands folder to an ordinary user if the tests run as root, which
+// giveAway hands the service to an ordinary user if the tests run as root, which
 // PostgreSQL refuses to be.
-func giveAway(folder string) (*syscall.Credential, error) {
+func (s *Service) giveAway(t testing.TB) {
+	t.Helper()
 	if os.Geteuid() != 0 {
-		return nil, nil
+		return
 	}
 	nobody, err := user.Lookup("nobody")
-	if err != nil {
-		return nil, err
-	}
+	Must(t, err)
 	uid, uidErr := strconv.Atoi(nobody.Uid)
 	gid, gidErr := strconv.Atoi(nobody.Gid)
-	if err := errors.Join(uidErr, gidErr); err != nil {
-		return nil, err
-	}
-	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, os.Chown(folder, uid, gid)
+	Must(t, errors.Join(uidErr, gidErr, os.Chown(s.folder, uid, gid)))
+	s.user = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
 }

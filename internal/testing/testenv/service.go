@@ -35,6 +35,8 @@ type Service struct {
 	// ready is in its log once it listens, and signal ends it.
 	ready, signal string
 	user          *syscall.Credential
+	// shared is set for one that outlives the test that started it.
+	shared bool
 
 	keeper *exec.Cmd
 	input  io.WriteCloser
@@ -66,26 +68,42 @@ func (s *Service) Start(t testing.TB) {
 		time.Sleep(time.Second / 2)
 		err = s.start()
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	Must(t, err)
 }
 
-func (s *Service) remove() {
-	s.Stop()
-	os.RemoveAll(s.folder)
+// newService makes a folder outside t.TempDir, whose parent is closed to the user
+// that PostgreSQL runs as.
+func newService(t testing.TB, ready, signal string) *Service {
+	t.Helper()
+	folder, err := os.MkdirTemp("", "deputy-service-")
+	Must(t, err)
+	s := &Service{folder: folder, ready: ready, signal: signal}
+	t.Cleanup(func() {
+		if !s.shared {
+			s.Stop()
+			os.RemoveAll(folder)
+		}
+	})
+	return s
+}
+
+func (s *Service) writeFile(t testing.TB, name, content string) {
+	t.Helper()
+	Must(t, os.WriteFile(filepath.Join(s.folder, name), []byte(content), 0o644))
 }
 
 // startAnywhere tries ports below the range that outgoing connections use, so
-// that none of those takes the port while the server is stopped.
-func (s *Service) startAnywhere() (err error) {
-	for range 10 {
-		s.port = 20000 + rand.IntN(12000)
-		if err = s.start(); err == nil || !strings.Contains(err.Error(), "already in use") {
-			break
+// that none of those takes the port while the server is stopped. url has a %d for it.
+func (s *Service) startAnywhere(t testing.TB, url string, command func(port int) []string) *Service {
+	t.Helper()
+	for try := 1; ; try++ {
+		s.port, s.command = 20000+rand.IntN(12000), command
+		if err := s.start(); err == nil || try == 10 || !strings.Contains(err.Error(), "already in use") {
+			Must(t, err)
+			s.URL = fmt.Sprintf(url, s.port)
+			return s
 		}
 	}
-	return err
 }
 
 func (s *Service) start() error {

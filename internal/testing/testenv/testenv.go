@@ -19,14 +19,25 @@ func Missing(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
-// Program returns the path of a program on PATH, or calls [Missing].
+// Program returns the path of a program on PATH, or in /usr/sbin, which Debian keeps
+// off an ordinary user's. Otherwise it calls [Missing].
 func Program(t testing.TB, name string) string {
 	t.Helper()
-	path, err := exec.LookPath(name)
-	if err != nil {
-		Missing(t, name+" is not on PATH")
+	for _, place := range []string{"/usr/sbin/" + name, name} {
+		if path, err := exec.LookPath(place); err == nil {
+			return path
+		}
 	}
-	return path
+	Missing(t, name+" is not on PATH")
+	return ""
+}
+
+// Must ends the test if a step of its setup has failed.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }
 
 // Root returns the top folder of the checkout.

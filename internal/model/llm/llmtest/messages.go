@@ -17,12 +17,7 @@ func decodeMessages(r *Request) error {
 	if r.Header.Get("Anthropic-Version") == "" || body.Get("max_tokens").Int() < 1 {
 		return errors.New("anthropic-version and max_tokens are required")
 	}
-	r.Model, r.Stream = body.Get("model").Str, body.Get("stream").Bool()
-	r.Schema, r.Forced = raw(body.Get("output_config.format.schema")), body.Get("tool_choice.name").Str
-	for _, tool := range body.Get("tools").Array() {
-		r.offer(Function{tool.Get("name").Str, tool.Get("description").Str, raw(tool.Get("input_schema"))})
-	}
-	r.Messages = []Message{{Role: "system", Content: body.Get("system.0.text").Str}}
+	r.decodeHead(body, "system.0.text", "output_config.format.schema", "input_schema")
 	for _, message := range body.Get("messages").Array() {
 		for _, block := range message.Get("content").Array() {
 			if err := r.addBlock(message.Get("role").Str, block); err != nil {
@@ -51,11 +46,7 @@ func (r *Request) addBlock(role string, block gjson.Result) error {
 		if !toolUseID.MatchString(block.Get("id").Str) || !block.Get("input").IsObject() {
 			return errors.New("a block has an identifier or an input of the wrong form")
 		}
-		if r.Messages[len(r.Messages)-1].Role != role {
-			r.Messages = append(r.Messages, Message{Role: role})
-		}
-		last := &r.Messages[len(r.Messages)-1]
-		last.ToolCalls = append(last.ToolCalls, toolCall(block.Get("id").Str, block.Get("name").Str, block.Get("input").Raw))
+		r.addCall(role, block.Get("id").Str, block.Get("name").Str, block.Get("input").Raw)
 	case "tool_result":
 		r.Messages = append(r.Messages, Message{Role: "tool", CallID: block.Get("tool_use_id").Str, Content: block.Get("content").Str})
 	default:

@@ -65,12 +65,6 @@ type ToolCall struct {
 	Function struct{ Name, Arguments string }
 }
 
-func toolCall(id, name, arguments string) ToolCall {
-	return ToolCall{id, struct{ Name, Arguments string }{name, arguments}}
-}
-
-func (r *Request) offer(f Function) { r.Tools = append(r.Tools, struct{ Function Function }{f}) }
-
 // Function is a tool as it was offered.
 type Function struct {
 	Name        string
@@ -120,4 +114,22 @@ func (m *Message) setNoteApart() {
 		m.Note = notes.FindString(m.Content)
 		m.Content = strings.TrimSuffix(m.Content, m.Note)
 	}
+}
+
+// decodeHead reads what Responses and Messages have alike, but for these paths.
+func (r *Request) decodeHead(body gjson.Result, system, schema, parameters string) {
+	r.Model, r.Stream = body.Get("model").Str, body.Get("stream").Bool()
+	r.Schema, r.Forced = raw(body.Get(schema)), body.Get("tool_choice.name").Str
+	for _, tool := range body.Get("tools").Array() {
+		r.Tools = append(r.Tools, struct{ Function Function }{Function{tool.Get("name").Str, tool.Get("description").Str, raw(tool.Get(parameters))}})
+	}
+	r.Messages = []Message{{Role: "system", Content: body.Get(system).Str}}
+}
+
+func (r *Request) addCall(role, id, name, arguments string) {
+	if r.Messages[len(r.Messages)-1].Role != role {
+		r.Messages = append(r.Messages, Message{Role: role})
+	}
+	last := &r.Messages[len(r.Messages)-1]
+	last.ToolCalls = append(last.ToolCalls, ToolCall{id, struct{ Name, Arguments string }{name, arguments}})
 }

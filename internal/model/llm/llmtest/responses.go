@@ -9,12 +9,7 @@ import (
 
 func decodeResponses(r *Request) error {
 	body := gjson.ParseBytes(r.Body)
-	r.Model, r.Stream = body.Get("model").Str, body.Get("stream").Bool()
-	r.Schema, r.Forced = raw(body.Get("text.format.schema")), body.Get("tool_choice.name").Str
-	for _, tool := range body.Get("tools").Array() {
-		r.offer(Function{tool.Get("name").Str, tool.Get("description").Str, raw(tool.Get("parameters"))})
-	}
-	r.Messages = []Message{{Role: "system", Content: body.Get("instructions").Str}}
+	r.decodeHead(body, "instructions", "text.format.schema", "parameters")
 	for _, item := range body.Get("input").Array() {
 		switch item.Get("type").Str {
 		case "message":
@@ -25,11 +20,7 @@ func decodeResponses(r *Request) error {
 			}
 			r.Sealed = append(r.Sealed, item.Get("encrypted_content").Str)
 		case "function_call":
-			if r.Messages[len(r.Messages)-1].Role != "assistant" {
-				r.Messages = append(r.Messages, Message{Role: "assistant"})
-			}
-			last := &r.Messages[len(r.Messages)-1]
-			last.ToolCalls = append(last.ToolCalls, toolCall(item.Get("call_id").Str, item.Get("name").Str, item.Get("arguments").Str))
+			r.addCall("assistant", item.Get("call_id").Str, item.Get("name").Str, item.Get("arguments").Str)
 		case "function_call_output":
 			r.Messages = append(r.Messages, Message{Role: "tool", CallID: item.Get("call_id").Str, Content: item.Get("output").Str})
 		default:
