@@ -1,6 +1,7 @@
 package authserver
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
@@ -27,28 +28,22 @@ type introspection struct {
 // introspect serves RFC 7662. A client learns only about its own tokens, and
 // those of the resources that the operator has given it. To it, any other token
 // is inactive.
-func (s *Server) introspect(is *tokens.Issuer) func(*gin.Context) error {
-	return func(c *gin.Context) error {
-		cl, token, err := s.readTokenQuery(c.Request, is)
-		if err != nil {
-			return err
-		}
-		if cl.Public() {
-			return protocol.InvalidClient.New("introspection needs a client secret or key")
-		}
-		reply, err := s.describe(c.Request.Context(), is, token)
-		if err != nil && !isDead(err) {
-			return err
-		}
-		allowed := func(r *policy.Resource) bool { return cl.Origin == clients.Configured && cl.CheckResource(r) == nil }
-		if err != nil || reply.ClientID != cl.ID && !slices.ContainsFunc(s.resources.Of(reply.Audience), allowed) {
-			c.JSON(http.StatusOK, gin.H{"active": false})
-			return nil
-		}
-		reply.Active, reply.Login = true, reply.Username
-		c.JSON(http.StatusOK, reply)
+func (s *Server) introspect(c *gin.Context, is *tokens.Issuer, cl *clients.Client, token string) error {
+	if cl.Public() {
+		return protocol.InvalidClient.New("introspection needs a client secret or key")
+	}
+	reply, err := s.describe(c.Request.Context(), is, token)
+	if err != nil && !isDead(err) {
+		return err
+	}
+	allowed := func(r *policy.Resource) bool { return cl.Origin == clients.Configured && cl.CheckResource(r) == nil }
+	if err != nil || reply.ClientID != cl.ID && !slices.ContainsFunc(s.resources.Of(reply.Audience), allowed) {
+		c.JSON(http.StatusOK, gin.H{"active": false})
 		return nil
 	}
+	reply.Active, reply.Login = true, reply.Username
+	c.JSON(http.StatusOK, reply)
+	return nil
 }
 
 func (s *Server) describe(ctx context.Context, is *tokens.Issuer, token string) (introspection, error) {
@@ -78,16 +73,18 @@ func (s *Server) describeRefreshToken(ctx context.Context, token string) (intros
 	return introspection{TokenType: protocol.GrantRefresh, Claims: c}, nil
 }
 
-// readTokenQuery reads a request about a token. token_type_hint is not needed,
-// since each kind of token shows what it is.
-func (s *Server) readTokenQuery(r *http.Request, is *tokens.Issuer) (*clients.Client, string, error) {
-	form, err := protocol.ReadForm(r)
-	if err != nil {
-		return nil, "", err
-	}
-	cl, err := s.clients.Authenticate(r, is.URL, form)
-	if err == nil && form.Get("token") == "" {
-		err = protocol.InvalidRequest.New("token is required")
-	}
-	return cl, form.Get("token"), err
+// aboutToken adapts a handler of a client's request about a token. token_type_hint
+// is not needed, since each kind of token shows what it is.
+func (s *Server) aboutToken(is *tokens.Issuer, handle func(*gin.Context, *tokens.Issuer, *clients.Client, string) error) gin.HandlerFunc {
+	return s.api(func(c *gin.Context) error {
+		form, err := protocol.ReadForm(c.Request)
+		if err != nil {
+			return err
+		}
+		cl, err := s.clients.Authenticate(c.Request, is.URL, form)
+		if err != nil || form.Get("token") == "" {
+			return cmp.Or[error](err, protocol.InvalidRequest.New("token is required"))
+		}
+		return handle(c, is, cl, form.Get("token"))
+	})
 }

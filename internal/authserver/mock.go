@@ -16,6 +16,7 @@ import (
 	"example.com/deputy/internal/authserver/events"
 	"example.com/deputy/internal/authserver/pages"
 	"example.com/deputy/internal/authserver/policy"
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // Mint describes an access token that a test wants.
@@ -37,12 +38,8 @@ type Mint struct {
 func (s *Server) Mint(ctx context.Context, m Mint) (string, error) {
 	c := s.main.NewClaims(policy.Profile{Subject: m.Subject, Username: m.Subject, User: m.User}, m.Audience, cmp.Or(m.TTL, config.DefaultTokenTTL))
 	c.ClientID, c.Scope = m.ClientID, strings.Join(m.Scopes, " ")
-	data, err := json.Marshal(c)
-	if err != nil {
-		return "", err
-	}
 	var all map[string]any
-	if err := json.Unmarshal(data, &all); err != nil {
+	if err := json.Unmarshal(rawjson.Of(c), &all); err != nil {
 		return "", err
 	}
 	maps.Copy(all, m.Claims)

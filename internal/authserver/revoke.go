@@ -2,7 +2,6 @@ package authserver
 
 import (
 	"context"
-	"net/http"
 	"strings"
 
 	"github.com/gin-gonic/gin"
@@ -14,19 +13,11 @@ import (
 
 // revoke serves RFC 7009. A token can be revoked by its client, or by the server
 // that it was sent to. Revoking a refresh token ends its whole sign-in.
-func (s *Server) revoke(is *tokens.Issuer) func(*gin.Context) error {
-	return func(c *gin.Context) error {
-		cl, token, err := s.readTokenQuery(c.Request, is)
-		if err != nil {
-			return err
-		}
-		err = s.revokeToken(c.Request.Context(), is, cl, token)
-		if err != nil && !isDead(err) { // A dead token is no error (section 2.2).
-			return err
-		}
-		c.Status(http.StatusOK)
-		return nil
+func (s *Server) revoke(c *gin.Context, is *tokens.Issuer, cl *clients.Client, token string) error {
+	if err := s.revokeToken(c.Request.Context(), is, cl, token); !isDead(err) { // A dead token is no error (section 2.2).
+		return err
 	}
+	return nil
 }
 
 func (s *Server) revokeToken(ctx context.Context, is *tokens.Issuer, cl *clients.Client, token string) error {

@@ -41,8 +41,8 @@ func (s *Server) routes(token *grants.Endpoint, devices *device.Requests, signIn
 		}
 		open(at+"/jwks", s.api(publishKeys(is)), http.MethodGet)
 		open(at+"/token", s.api(token.Handler(is, "/token")), http.MethodPost)
-		open(at+"/revoke", s.api(s.revoke(is)), http.MethodPost)
-		engine.POST(at+"/introspect", s.api(s.introspect(is)))
+		open(at+"/revoke", s.aboutToken(is, s.revoke), http.MethodPost)
+		engine.POST(at+"/introspect", s.aboutToken(is, s.introspect))
 	}
 	open(base+"/userinfo", s.api(s.userinfo), http.MethodGet, http.MethodPost)
 	open(base+"/register", s.api(s.clients.Register), http.MethodPost)

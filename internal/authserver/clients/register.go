@@ -11,6 +11,7 @@ import (
 
 	"example.com/deputy/internal/authserver/config"
 	"example.com/deputy/internal/authserver/protocol"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/oauth/resource"
 )
 
@@ -48,10 +49,7 @@ func (reg *Registry) Register(c *gin.Context) error {
 	}
 	token := rand.Text()
 	r := registration{id: config.RegisteredPrefix + rand.Text(), tokenHash: protocol.Digest(token), created: reg.Now().UnixMilli()}
-	secret, encoded, err := r.apply(asked.metadata)
-	if err != nil {
-		return err
-	}
+	secret, encoded := r.apply(asked.metadata)
 	if _, err := reg.DB.Exec(c.Request.Context(), `INSERT INTO oauth_clients (id, metadata, secret_hash, token_hash, created_at, used_at)
 		VALUES (?, ?, ?, ?, ?, ?)`, r.id, encoded, r.secretHash, r.tokenHash, r.created, r.created); err != nil {
 		return err
@@ -64,11 +62,11 @@ func (reg *Registry) Register(c *gin.Context) error {
 func (reg *Registry) Manage(c *gin.Context) error {
 	ctx := c.Request.Context()
 	scheme, token := resource.Credentials(c.Request)
-	r, found, err := reg.findRegistration(ctx, c.Param("client_id"))
-	if err != nil {
+	r, err := reg.findRegistration(ctx, c.Param("client_id"))
+	if protocol.Is(err, protocol.Unavailable) {
 		return err
 	}
-	if !found || scheme != resource.Bearer || !protocol.HashMatches(r.tokenHash, token) {
+	if err != nil || scheme != resource.Bearer || !protocol.HashMatches(r.tokenHash, token) {
 		return protocol.InvalidToken.New("the registration access token is not this client's")
 	}
 	var secret string
@@ -93,10 +91,7 @@ func (reg *Registry) updateRegistration(req *http.Request, r *registration) (new
 	if asked.ID != r.id || asked.Secret != "" && !protocol.HashMatches(r.secretHash, asked.Secret) {
 		return "", protocol.InvalidMetadata.New("client_id must be sent, and neither it nor client_secret can be changed")
 	}
-	secret, encoded, err := r.apply(asked.metadata)
-	if err != nil {
-		return "", err
-	}
+	secret, encoded := r.apply(asked.metadata)
 	_, err = reg.DB.Exec(req.Context(), `UPDATE oauth_clients SET metadata = ?, secret_hash = ? WHERE id = ?`, encoded, r.secretHash, r.id)
 	return secret, err
 }
@@ -120,7 +115,7 @@ func readRegistration(r *http.Request) (asked registrationReply, err error) {
 }
 
 // apply sets the metadata, and makes a secret if that calls for one.
-func (r *registration) apply(m metadata) (newSecret, encoded string, err error) {
+func (r *registration) apply(m metadata) (newSecret, encoded string) {
 	r.metadata = m
 	if !m.hasSecret() {
 		r.secretHash = ""
@@ -128,8 +123,7 @@ func (r *registration) apply(m metadata) (newSecret, encoded string, err error) 
 		newSecret = rand.Text() + rand.Text()
 		r.secretHash = protocol.Digest(newSecret)
 	}
-	data, err := json.Marshal(m)
-	return newSecret, string(data), err
+	return newSecret, string(rawjson.Of(m))
 }
 
 func (reg *Registry) describeRegistration(r registration, secret, token string) registrationReply {

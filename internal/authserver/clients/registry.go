@@ -77,27 +77,23 @@ func (reg *Registry) Find(ctx context.Context, id string) (*Client, error) {
 	case strings.HasPrefix(id, "https://") && reg.Resources.AnyOpen():
 		return reg.documentedClient(ctx, id)
 	}
-	r, found, err := reg.findRegistration(ctx, id)
+	r, err := reg.findRegistration(ctx, id)
 	if err != nil {
 		return nil, err
-	} else if !found {
-		return nil, protocol.InvalidClient.New("the client is not registered, or its registration has expired")
 	}
 	cl := reg.clientFrom(id, Registered, r.metadata)
 	cl.secretHash = r.secretHash
 	return cl, nil
 }
 
-func (reg *Registry) findRegistration(ctx context.Context, id string) (r registration, found bool, err error) {
+func (reg *Registry) findRegistration(ctx context.Context, id string) (r registration, err error) {
 	var encoded []byte
 	err = reg.DB.QueryRow(ctx, `SELECT id, metadata, secret_hash, token_hash, created_at FROM oauth_clients WHERE id = ? AND used_at > ?`,
 		id, reg.Now().Add(-reg.UnusedLife).UnixMilli()).Scan(&r.id, &encoded, &r.secretHash, &r.tokenHash, &r.created)
 	if errors.Is(err, sql.ErrNoRows) {
-		return r, false, nil
-	} else if err != nil {
-		return r, false, err
+		return r, protocol.InvalidClient.New("the client is not registered, or its registration has expired")
 	}
-	return r, true, json.Unmarshal(encoded, &r.metadata)
+	return r, cmp.Or(err, json.Unmarshal(encoded, &r.metadata))
 }
 
 // NoteUse keeps a registered client from expiring.

@@ -15,6 +15,7 @@ import (
 
 	"example.com/deputy/internal/authserver/policy"
 	"example.com/deputy/internal/authserver/protocol"
+	"example.com/deputy/internal/mcp/rawjson"
 )
 
 // RefreshPrefix starts every refresh token.
@@ -68,13 +69,9 @@ func (s *Store) refreshToken(familyID string, generation int64) string {
 
 // StartFamily returns the first refresh token.
 func (s *Store) StartFamily(ctx context.Context, c Consent) (string, error) {
-	data, err := json.Marshal(c)
-	if err != nil {
-		return "", err
-	}
 	now := s.Now()
-	_, err = s.DB.Exec(ctx, `INSERT INTO oauth_families (id, client_id, consent, generation, rotated_at, expires_at)
-		VALUES (?, ?, ?, 0, ?, ?)`, c.Family, c.ClientID, string(data), now.UnixMilli(), now.Add(s.SignInLife).UnixMilli())
+	_, err := s.DB.Exec(ctx, `INSERT INTO oauth_families (id, client_id, consent, generation, rotated_at, expires_at)
+		VALUES (?, ?, ?, 0, ?, ?)`, c.Family, c.ClientID, string(rawjson.Of(c)), now.UnixMilli(), now.Add(s.SignInLife).UnixMilli())
 	return s.refreshToken(c.Family, 0), err
 }
 
