@@ -23,12 +23,7 @@ func (p pinFlags) review(ctx context.Context, do func(*toolreview.Review) error)
 	if err != nil {
 		return cli.Usage(err)
 	}
-	review, err := toolreview.Open(ctx, cfg, p.Server, os.Stdout)
-	if err != nil {
-		return err
-	}
-	defer review.Close()
-	return do(review)
+	return toolreview.With(ctx, cfg, p.Server, os.Stdout, do)
 }
 
 type diffCommand struct{ pinFlags }

@@ -61,8 +61,7 @@ type App struct {
 	sessions                  *websession.Manager
 
 	draining atomic.Bool
-	// closers undo the steps of New, and run in reverse.
-	closers []func() error
+	closers  closers
 }
 
 // Option changes what a config cannot.
@@ -112,13 +111,9 @@ func (a *App) Close() (err error) {
 	if a.turns != nil && a.closers != nil { // First, since they use all the rest.
 		a.turns.Close()
 	}
-	err = errors.Join(a.snapshots.close(), closeAll(a.closers))
+	err = errors.Join(a.snapshots.close(), a.closers.run())
 	a.closers = nil
 	return err
-}
-
-func (a *App) onClose(closer func()) {
-	a.closers = append(a.closers, func() error { closer(); return nil })
 }
 
 func (a *App) openStores(ctx context.Context) (err error) {
@@ -136,7 +131,7 @@ func (a *App) openStores(ctx context.Context) (err error) {
 	if a.usage, err = usage.Open(ctx, a.db, time.Now); err != nil {
 		return err
 	}
-	a.onClose(a.usage.Close)
+	a.closers.add(a.usage.Close)
 	if a.key, err = secret.Load(cfg.SecretKey, cfg.Database, cfg.PreviousSecretKeys...); err != nil {
 		return err
 	}
@@ -158,7 +153,7 @@ func (a *App) openStores(ctx context.Context) (err error) {
 	if a.agents, err = agents.Open(ctx, a.db, a.audit, a.live); err != nil {
 		return err
 	}
-	a.onClose(a.agents.Close)
+	a.closers.add(a.agents.Close)
 	return nil
 }
 

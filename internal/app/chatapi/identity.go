@@ -13,7 +13,7 @@ import (
 // openIdentity sets up how each door learns who is calling.
 func (a *App) openIdentity(ctx context.Context) (err error) {
 	connections := outbound.NewTransport()
-	a.onClose(connections.CloseIdleConnections)
+	a.closers.add(connections.CloseIdleConnections)
 	a.provider = a.telemetry.Transport(connections)
 
 	former, err := formerids.Open(ctx, a.db)

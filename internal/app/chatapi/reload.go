@@ -119,18 +119,18 @@ func (all *snapshots) close() (err error) {
 	return err
 }
 
-func (s *snapshot) onClose(closer func()) {
-	s.closers = append(s.closers, func() error { closer(); return nil })
-}
-
 func (s *snapshot) close() (err error) {
-	s.closing.Do(func() { err = closeAll(s.closers) })
+	s.closing.Do(func() { err = s.closers.run() })
 	return err
 }
 
-// closeAll undoes steps, and so runs in reverse.
-func closeAll(closers []func() error) (err error) {
-	for _, closer := range slices.Backward(closers) {
+// closers undo steps, and so run in reverse.
+type closers []func() error
+
+func (c *closers) add(closer func()) { *c = append(*c, func() error { closer(); return nil }) }
+
+func (c closers) run() (err error) {
+	for _, closer := range slices.Backward(c) {
 		err = errors.Join(err, closer())
 	}
 	return err

@@ -31,7 +31,7 @@ type snapshot struct {
 	chat, gateway http.Handler
 
 	requests sync.WaitGroup
-	closers  []func() error
+	closers  closers
 	closing  sync.Once
 }
 
@@ -53,7 +53,7 @@ func (s *snapshot) openGuard() (err error) {
 	if s.broker, err = broker.New(access); err != nil {
 		return err
 	}
-	s.onClose(s.broker.Close)
+	s.closers.add(s.broker.Close)
 	compiled, err := cfg.Rules()
 	if err != nil {
 		return err
@@ -118,7 +118,7 @@ func (s *snapshot) openModel(id string, settings config.Model) error {
 		if err != nil {
 			return err
 		}
-		s.onClose(model.Close)
+		s.closers.add(model.Close)
 		runner.Router, runner.Model, runner.SelectTools = model, model, s.telemetry.SelectTools(model.SelectTools)
 		offered.Attachments, offered.Titler = settings.Attachments, model
 	}

@@ -13,7 +13,7 @@ func (a *App) startTelemetry(ctx context.Context) (err error) {
 	if a.telemetry, err = telemetry.New(ctx, buildinfo.Version); err != nil {
 		return err
 	}
-	a.onClose(a.telemetry.Close)
+	a.closers.add(a.telemetry.Close)
 	a.telemetry.Gauge("audit_backlog", "Audit records that wait to be stored.", a.audit.Backlog)
 	if a.config.MetricsListen == "" {
 		return nil

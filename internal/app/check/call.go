@@ -11,6 +11,7 @@ import (
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/app/cli"
 	"example.com/deputy/internal/app/config"
+	"example.com/deputy/internal/platform/printable"
 	"example.com/deputy/orchestrator"
 )
 
@@ -46,20 +47,20 @@ func TryCall(ctx context.Context, cfg config.Config, options Options, call Call,
 	}
 
 	v := all[server].Judge(user, orchestrator.Tool{Server: server, Name: tool}, call.Arguments)
-	fmt.Fprintln(w, printable(fmt.Sprintf("As %q through the agent %q, with the roles %q, groups %q and organizations %q:",
+	fmt.Fprintln(w, printable.Line(fmt.Sprintf("As %q through the agent %q, with the roles %q, groups %q and organizations %q:",
 		user.Username, user.Agent, user.Roles, user.Groups, user.Organizations)))
 	if v.Action == orchestrator.Send {
 		fmt.Fprintf(w, "send: no rule matches, of %s. Access and approval are not tried here.\n", count(len(all[server]), "rule"))
 		return nil
 	}
-	fmt.Fprintf(w, "%s: %s\n", map[orchestrator.Action]string{orchestrator.Ask: "ask", orchestrator.Approve: "approve", orchestrator.Deny: "deny"}[v.Action], printable(v.Reason))
+	fmt.Fprintf(w, "%s: %s\n", map[orchestrator.Action]string{orchestrator.Ask: "ask", orchestrator.Approve: "approve", orchestrator.Deny: "deny"}[v.Action], printable.Line(v.Reason))
 	for _, number := range v.Rules {
 		rule := cfg.Servers[server].Rules[number-1]
 		line := fmt.Sprintf("  rule %d: tool %s, when %q, then %s", number, rule.Tool, rule.When, rule.Then)
 		if len(rule.Approvers) > 0 {
 			line += ", by " + strings.Join(rule.Approvers, " or ")
 		}
-		fmt.Fprintln(w, printable(line))
+		fmt.Fprintln(w, printable.Line(line))
 	}
 	return nil
 }

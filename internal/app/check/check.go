@@ -9,11 +9,11 @@ import (
 	"io"
 	"strings"
 	"time"
-	"unicode"
 
 	"example.com/deputy/identity"
 	"example.com/deputy/internal/app/cli"
 	"example.com/deputy/internal/app/config"
+	"example.com/deputy/internal/platform/printable"
 )
 
 // patience is how long the provider, the storage or a server may take.
@@ -89,23 +89,13 @@ func Run(ctx context.Context, cfg config.Config, options Options, w io.Writer) e
 
 func report(w io.Writer, name string, width int, findings []finding) (failed bool) {
 	for _, f := range findings {
-		fmt.Fprintf(w, "%-4s  %-*s  %s\n", f.status, width, name, printable(f.text))
+		fmt.Fprintf(w, "%-4s  %-*s  %s\n", f.status, width, name, printable.Line(f.text))
 		if f.mend != "" {
-			fmt.Fprintf(w, "%*s%s\n", width+8, "", printable(f.mend))
+			fmt.Fprintf(w, "%*s%s\n", width+8, "", printable.Line(f.mend))
 		}
 		failed = failed || f.status == statusFail
 	}
 	return failed
-}
-
-// printable keeps what a server said from moving the terminal's cursor.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }
 
 func count(n int, noun string) string {

@@ -90,11 +90,7 @@ func (v visit) newBroker(access broker.Server) (*broker.Broker, error) {
 // untried covers the methods that need a person's token, as far as it can.
 func (v visit) untried(ctx context.Context) finding {
 	if issuer := v.Access.Auth.Issuer; issuer != "" {
-		client, err := oauthclient.New(oauthclient.Config{Issuer: issuer, ClientID: v.cfg.Identity.ClientID})
-		if err == nil {
-			_, err = client.Metadata(ctx)
-		}
-		if err != nil {
+		if _, err := oauthclient.Public(issuer, v.cfg.Identity.ClientID).Metadata(ctx); err != nil {
 			return fail(err, "Check "+v.path+".auth.issuer, and that it is running.")
 		}
 	}

@@ -54,10 +54,7 @@ func DemoToken(ctx context.Context, d Demo) (identity.Secret, error) {
 		return "", errors.New("name a demo account")
 	}
 	d.Client = cmp.Or(d.Client, DefaultClient)
-	client, err := oauthclient.New(oauthclient.Config{Issuer: d.Issuer, ClientID: d.Client})
-	if err != nil {
-		return "", err
-	}
+	client := oauthclient.Public(d.Issuer, d.Client)
 	provider, err := client.Metadata(ctx)
 	if err != nil {
 		return "", fmt.Errorf("find the identity provider (is `deputy demo` running?): %w", err)

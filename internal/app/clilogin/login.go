@@ -93,16 +93,10 @@ func (d Device) signIn(ctx context.Context) (saved, error) {
 	return login, nil
 }
 
-func (l *saved) client() (*oauthclient.Client, error) {
-	return oauthclient.New(oauthclient.Config{Issuer: l.Issuer, ClientID: l.Client})
-}
+func (l *saved) client() *oauthclient.Client { return oauthclient.Public(l.Issuer, l.Client) }
 
 func (l *saved) deviceFlow(ctx context.Context, scopes []string) (*oauth2.Config, error) {
-	client, err := l.client()
-	if err != nil {
-		return nil, err
-	}
-	provider, err := client.Metadata(ctx)
+	provider, err := l.client().Metadata(ctx)
 	if err != nil {
 		return nil, err
 	}

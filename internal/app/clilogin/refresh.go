@@ -19,11 +19,7 @@ func (l *saved) refresh(ctx context.Context) error {
 	if l.Refresh == "" {
 		return ErrEnded
 	}
-	client, err := l.client()
-	if err != nil {
-		return err
-	}
-	token, err := client.Refresh(ctx, identity.Secret(l.Refresh), l.Scopes, url.Values{})
+	token, err := l.client().Refresh(ctx, identity.Secret(l.Refresh), l.Scopes, url.Values{})
 	if refused, ok := errors.AsType[*oauthclient.Error](err); ok && refused.Refused() {
 		return fmt.Errorf("%w (%w)", ErrEnded, refused)
 	} else if err != nil {
@@ -37,11 +33,7 @@ func (l *saved) revoke(ctx context.Context) error {
 	if l.Refresh == "" {
 		return nil
 	}
-	client, err := l.client()
-	if err != nil {
-		return err
-	}
-	return client.Revoke(ctx, identity.Secret(l.Refresh), "refresh_token")
+	return l.client().Revoke(ctx, identity.Secret(l.Refresh), "refresh_token")
 }
 
 // sharesGrant reports whether revoking old would end l too. Keycloak keeps one
@@ -51,10 +43,6 @@ func (l *saved) sharesGrant(ctx context.Context, old saved) bool {
 	if session == "" || verify.Unchecked(old.Access)["sid"] != session || old.Client != l.Client {
 		return false
 	}
-	client, err := l.client()
-	if err != nil {
-		return false
-	}
-	provider, _ := client.Metadata(ctx)
+	provider, _ := l.client().Metadata(ctx)
 	return provider.IsKeycloak()
 }

@@ -1,5 +1,9 @@
 package leaver
 
+import (
+	"slices"
+)
+
 // table is one that has rows of a user's.
 type table struct {
 	name string
@@ -38,10 +42,5 @@ const keep = "-"
 // Covers reports whether export and erase know what to do with a table of the
 // chat API. The audit log is exported as records, and never erased.
 func Covers(name string) bool {
-	for _, t := range tables {
-		if t.name == name {
-			return true
-		}
-	}
-	return name == "audit_records" || name == "audit_objects"
+	return name == "audit_records" || name == "audit_objects" || slices.ContainsFunc(tables, func(t table) bool { return t.name == name })
 }

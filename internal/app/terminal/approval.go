@@ -99,11 +99,7 @@ func (c *Chat) ask(ctx context.Context, t *turn) (answer, error) {
 func (c *Client) awaitApprover(ctx context.Context, id string) error {
 	for {
 		var approval struct{ Status string }
-		body, err := c.do(ctx, http.MethodGet, "/api/approvals/"+url.PathEscape(id), nil, nil)
-		if err == nil {
-			err = json.NewDecoder(body).Decode(&approval)
-			body.Close()
-		}
+		err := c.get(ctx, "/api/approvals/"+url.PathEscape(id), &approval)
 		if refusal, ok := errors.AsType[*apierr.Error](err); ok && refusal.Code != apierr.Unavailable && refusal.Code != apierr.RateLimited {
 			return err
 		} else if err == nil && approval.Status != "waiting" {

@@ -41,16 +41,32 @@ type Service struct {
 
 // Describe asks the service where its tokens come from.
 func (c *Client) Describe(ctx context.Context) (service Service, err error) {
-	anonymous := Client{URL: c.URL}
-	body, err := anonymous.do(ctx, http.MethodGet, "/app.json", nil, nil)
-	if err != nil {
-		return service, err
-	}
-	defer body.Close()
-	if json.NewDecoder(body).Decode(&service) != nil || service.Issuer == "" {
+	err = (&Client{URL: c.URL}).get(ctx, "/app.json", &service) // With no token.
+	if errors.Is(err, errNotJSON) || err == nil && service.Issuer == "" {
 		return service, fmt.Errorf("%s is not a Deputy chat API; check --url", c.URL)
 	}
-	return service, nil
+	return service, err
+}
+
+// Username asks the service who it takes the caller for. The name is safe to print.
+func (c *Client) Username(ctx context.Context) (string, error) {
+	var me struct{ Username string }
+	err := c.get(ctx, "/api/me", &me)
+	return printable.Line(me.Username), err
+}
+
+var errNotJSON = errors.New("the chat API's reply is not the expected JSON")
+
+func (c *Client) get(ctx context.Context, path string, reply any) error {
+	body, err := c.do(ctx, http.MethodGet, path, nil, nil)
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if json.NewDecoder(body).Decode(reply) != nil {
+		return errNotJSON
+	}
+	return nil
 }
 
 func (c *Client) send(ctx context.Context, conversationID, model, message string, canAnswer bool) (io.ReadCloser, error) {

@@ -27,17 +27,18 @@ type Review struct {
 	changes []pins.Change
 }
 
-// Open reads the service's database. Close the Review when done.
-func Open(ctx context.Context, cfg config.Config, server string, out io.Writer) (*Review, error) {
+// With reads the service's database, and hands do what is held back on server.
+func With(ctx context.Context, cfg config.Config, server string, out io.Writer, do func(*Review) error) error {
 	if settings, ok := cfg.Servers[server]; !ok {
-		return nil, cli.Usage(fmt.Errorf("there is no server named %q; the servers are %q", server, cfg.ServerNames()))
+		return cli.Usage(fmt.Errorf("there is no server named %q; the servers are %q", server, cfg.ServerNames()))
 	} else if !settings.PinTools {
-		return nil, cli.Usage(fmt.Errorf("servers.%s does not set pin_tools, so none of its tools is held back", server))
+		return cli.Usage(fmt.Errorf("servers.%s does not set pin_tools, so none of its tools is held back", server))
 	}
 	db, err := installation.OpenDatabase(ctx, cfg.Database)
 	if err != nil {
-		return nil, err
+		return err
 	}
+	defer db.Close()
 	r := &Review{cfg: cfg, server: server, out: out, db: db}
 	if r.store, err = pins.Open(ctx, r.db); err == nil {
 		r.changes, err = r.store.Changes(ctx, server)
@@ -45,13 +46,10 @@ func Open(ctx context.Context, cfg config.Config, server string, out io.Writer) 
 	if errors.Is(err, pins.ErrNotListed) {
 		fmt.Fprintf(out, "Nobody has listed the tools of %s yet. Its first list will be trusted.\n", server)
 	} else if err != nil {
-		return nil, errors.Join(err, r.Close())
+		return err
 	}
-	return r, nil
+	return do(r)
 }
-
-// Close closes the database.
-func (r *Review) Close() error { return r.db.Close() }
 
 // Diff prints each change.
 func (r *Review) Diff(ctx context.Context) error {

@@ -5,6 +5,7 @@
 package oauthclient
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,6 +50,11 @@ func At(metadata discovery.Document, clientID string, secret identity.Secret, tr
 	return c
 }
 
+// Public returns a client that has no credentials.
+func Public(issuer, clientID string) *Client {
+	return &Client{cfg: Config{Issuer: issuer, ClientID: clientID}}
+}
+
 // Client is safe for concurrent use.
 type Client struct {
 	cfg      Config
@@ -59,9 +65,7 @@ type Client struct {
 
 // New reads the key file, if there is one, and makes no request.
 func New(cfg Config) (*Client, error) {
-	if cfg.Transport == nil {
-		cfg.Transport = http.DefaultTransport
-	}
+	cfg.Transport = cmp.Or(cfg.Transport, http.DefaultTransport)
 	c := &Client{cfg: cfg}
 	if cfg.PrivateKeyFile == "" {
 		return c, nil
