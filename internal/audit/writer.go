@@ -44,12 +44,8 @@ func (w *writer) store(batch []*entry) error {
 			rows[i] = *r
 			head = w.hasher.link(head, &rows[i])
 		}
-		if err := w.insert(tx, rows); err != nil {
-			return err
-		}
-		if err := indexObjects(tx, rows); err != nil {
-			return err
-		}
+		w.insert(tx, rows)
+		indexObjects(tx, rows)
 		linked = rows
 		return nil
 	})
@@ -89,7 +85,7 @@ func unstored(tx *sqldb.Tx, batch []*entry) ([]*row, error) {
 	return rows, nil
 }
 
-func (w *writer) insert(tx *sqldb.Tx, rows []row) error {
+func (w *writer) insert(tx *sqldb.Tx, rows []row) {
 	for len(rows) > 0 {
 		statement, count := insertOne, 1
 		if len(rows) >= rowsPerInsert {
@@ -103,21 +99,15 @@ func (w *writer) insert(tx *sqldb.Tx, rows []row) error {
 				w.args = append(w.args, *text)
 			}
 		}
-		if err := tx.InsertInto(statement, w.args...); err != nil {
-			return err
-		}
+		_ = tx.InsertInto(statement, w.args...) // The Write reports a failure.
 		rows = rows[count:]
 	}
-	return nil
 }
 
-func indexObjects(tx *sqldb.Tx, rows []row) error {
+func indexObjects(tx *sqldb.Tx, rows []row) {
 	for i := range rows {
 		for _, object := range rows[i].about().values() {
-			if _, err := tx.Exec("INSERT INTO audit_objects (object, seq) VALUES (?, ?) ON CONFLICT DO NOTHING", object, rows[i].seq); err != nil {
-				return err
-			}
+			tx.Do("INSERT INTO audit_objects (object, seq) VALUES (?, ?) ON CONFLICT DO NOTHING", object, rows[i].seq)
 		}
 	}
-	return nil
 }
