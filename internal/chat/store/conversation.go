@@ -102,3 +102,11 @@ func (s *Store) DeleteIdle(ctx context.Context, cutoff time.Time) (deleted int64
 		}
 	}
 }
+
+// HasOutsideText reports whether a conversation has ever held text that may have
+// been planted. [Store.Save] records that, since history is read only so far back.
+func (s *Store) HasOutsideText(ctx context.Context, conversationID string) (bool, error) {
+	var outside int64
+	err := s.db.QueryRow(ctx, `SELECT outside_text FROM conversations WHERE id = ?`, conversationID).Scan(&outside)
+	return outside != 0, notFound(err)
+}

@@ -178,3 +178,11 @@ func (s *Service) stored(ctx context.Context, owner, turnID string) (store.Turn,
 
 // newID returns an id that sorts by time, which keeps inserts at the end of an index.
 func newID() string { return uuid.Must(uuid.NewV7()).String() }
+
+// AwaitRunning returns once each turn that is running here now has ended or paused.
+// Nothing then uses the [Settings] that those began with.
+func (s *Service) AwaitRunning() {
+	for _, r := range s.localRuns() {
+		<-r.released
+	}
+}

@@ -2,11 +2,13 @@ package mcpclient
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/maypok86/otter/v2"
 
+	"example.com/deputy/broker"
 	"example.com/deputy/internal/platform/bounded"
 )
 
@@ -140,4 +142,10 @@ func (p *pool) spawn(f func()) bool {
 		p.background.Go(f)
 	}
 	return len(p.clients) > 0
+}
+
+// poolKey tells apart the sessions and tool lists of grants: it differs when
+// the issuer, subject, agent, server, connection or granted scopes do.
+func poolKey(g broker.Grant) string {
+	return callerOf(g) + "\x00" + g.Server + "\x00" + g.ConnectionID + "\x00" + strings.Join(g.Granted, " ")
 }

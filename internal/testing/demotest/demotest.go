@@ -7,11 +7,14 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"os"
+	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
 	"example.com/deputy/internal/app/launcher"
 	"example.com/deputy/internal/platform/yamlconf"
+	"example.com/deputy/internal/testing/testenv"
 )
 
 // Demo is a scenario that runs in the test's process.
@@ -82,3 +85,12 @@ func start(t testing.TB, o launcher.Options) (*Demo, error) {
 
 // randomOffset keeps the ports below those that the kernel gives to clients.
 func randomOffset() int { return 2000 + 5*rand.IntN(4000) }
+
+// Documented returns a file of docs/providers with its addresses replaced. They
+// come in pairs, of the file's own and the test's.
+func Documented(t testing.TB, name string, addresses ...string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(testenv.Root(), "docs", "providers", name))
+	testenv.Must(t, err)
+	return []byte(strings.NewReplacer(addresses...).Replace(string(data)))
+}

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"maps"
 	"net/url"
+	"slices"
 	"strings"
 
 	"example.com/deputy/identity"
+	"example.com/deputy/internal/platform/sets"
 )
 
 // Redeem trades an authorization code (RFC 6749, section 4.1.3), with any further
@@ -32,4 +34,12 @@ func (c *Client) Refresh(ctx context.Context, token identity.Secret, scopes []st
 		form.Del("scope")
 	}
 	return c.Token(ctx, form)
+}
+
+// SignInScopes adds to scopes those that a token is required to have. One that is
+// there as API/name already is not added: Entra takes a bare name for Graph's.
+func SignInScopes(scopes, required []string) []string {
+	return sets.Union(scopes, sets.Filter(required, func(name string) bool {
+		return !slices.ContainsFunc(scopes, func(scope string) bool { return strings.HasSuffix(scope, "/"+name) })
+	}))
 }
