@@ -41,9 +41,10 @@ var (
 	Mirroring = mcpclient.Mirroring
 )
 
-// SharesCredential reports whether the grant's server sees all users as one.
+// SharesCredential reports whether the grant's server sees all users as one. A
+// method that is not known to tell them apart is taken not to.
 func SharesCredential(grant broker.Grant) bool {
-	return slices.Contains([]string{"none", "api_key", "basic", "client_credentials"}, grant.Method)
+	return !grant.Delegated() && !slices.Contains([]string{"oauth", "user_key", "headers"}, grant.Method)
 }
 
 // CanForward reports whether a server can take an agent's requests as they are.

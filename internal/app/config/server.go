@@ -39,7 +39,8 @@ func (s *Server) Validate() error {
 // NeedsUser reports whether the server's auth method works only with a signed-in
 // user's token.
 func (s Server) NeedsUser() bool {
-	return s.Access.Auth.Method == "id_jag" || s.Access.Auth.Method == "on_behalf_of"
+	method := s.Access.Auth.Method
+	return broker.Grant{Method: method}.Delegated() && method != "token_exchange" // Which falls back on the agent's own.
 }
 
 // audiences returns the names that the server's tokens may be asked for by.
