@@ -8,6 +8,7 @@ linters:
     - bodyclose
     - depguard
     - errorlint
+    - forbidigo
     - misspell
     - nolintlint
     - revive
@@ -42,24 +43,39 @@ linters:
           deny:
             - {pkg: example.com/deputy/internal/mcp/mcpclient, desc: send through the guard}
             - {pkg: github.com/mark3labs/mcp-go/client$, desc: send through the guard}
-        protocols-know-no-service:
-          files: ["!$test", "**/internal/mcp/**", "**/internal/model/**", "**/internal/oauth/**", "**/broker/*.go", "**/orchestrator/*.go"]
+        only-the-ways-in-import-agents:
+          files: ["!$test", "!**/cmd/**", "!**/internal/app/**", "!**/internal/chat/**", "!**/internal/gateway/**"]
+          deny:
+            - {pkg: example.com/deputy/internal/agents, desc: it sits above this package}
+        only-services-record:
+          files: ["!$test", "!**/cmd/**", "!**/bench/**", "!**/e2e/**", "!**/internal/app/**", "!**/internal/chat/**", "!**/internal/gateway/**", "!**/internal/guard/**", "!**/internal/agents/**", "!**/internal/telemetry/**"]
           deny:
             - {pkg: example.com/deputy/internal/audit, desc: it sits above this package}
-            - {pkg: example.com/deputy/internal/authserver, desc: it sits above this package}
             - {pkg: example.com/deputy/internal/telemetry, desc: it sits above this package}
+        authserver-stands-apart:
+          files: ["!$test", "!**/cmd/**", "!**/bench/**", "!**/internal/app/**", "!**/internal/authserver/**", "!**/mcpauthtest/**"]
+          deny:
+            - {pkg: example.com/deputy/internal/authserver, desc: "it is a service of its own, reached over HTTP"}
         platform-is-the-bottom:
-          files: ["!$test", "**/internal/platform/**"]
+          files: ["!$test", "**/internal/platform/**", "**/identity/*.go"]
           list-mode: lax
           allow: [example.com/deputy/internal/platform, example.com/deputy/identity]
           deny:
             - {pkg: example.com/deputy/, desc: platform imports only itself and identity}
+    # A send can also go round the guard with no import, by a grant or a transport of mcp-go.
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - {pattern: '^broker\.Grant\.Transport$', msg: send through the guard}
+        - {pattern: '^transport\.New(StreamableHTTP|SSE|Stdio|IO)', pkg: mcp-go/client/transport, msg: send through the guard}
     nolintlint:
       require-explanation: true
       require-specific: true
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - {linters: [forbidigo], path: '_test\.go$|^(broker|samples|internal/mcp/mcpclient)/'}
 formatters:
   enable:
     - gofmt
