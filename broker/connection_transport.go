@@ -22,7 +22,7 @@ func (t transport) sendConnected(req *http.Request) (*http.Response, error) {
 	ctx := req.Context()
 	c, err := t.reread(ctx, ConnectionRequest{})
 	if err != nil {
-		return fail(req, &GrantError{t.decide(ctx, nil, err)})
+		return fail(req, &GrantError{t.decide(ctx, t.server.now(), nil, err)})
 	}
 	return t.sendAndMend(req, c, true)
 }
@@ -51,7 +51,7 @@ func (t transport) sendAndMend(req *http.Request, c *credential, mayRenew bool) 
 	if err == nil && news.Rejected == "" {
 		return resp, nil // The user has been asked for those scopes, so the refusal stands.
 	}
-	if g := t.report(t.decide(ctx, c, err)); !g.OK() {
+	if g := t.report(t.decide(ctx, t.server.now(), c, err)); !g.OK() {
 		resp.Body.Close()
 		return nil, &GrantError{g}
 	}

@@ -39,14 +39,10 @@ func (g Grant) Unattended() Grant {
 func (l *lease) fetch(ctx context.Context) Grant {
 	askedAt := l.server.now()
 	c, err := l.server.method.credential(withSince(ctx, l.request.Since), l.judged.User, l.scopes)
-	return l.decideAt(ctx, askedAt, c, err)
+	return l.decide(ctx, askedAt, c, err)
 }
 
-func (l *lease) decide(ctx context.Context, c *credential, err error) Grant {
-	return l.decideAt(ctx, l.server.now(), c, err)
-}
-
-func (l *lease) decideAt(ctx context.Context, askedAt time.Time, c *credential, err error) Grant {
+func (l *lease) decide(ctx context.Context, askedAt time.Time, c *credential, err error) Grant {
 	g := l.judged
 	g.CheckedAt = askedAt
 	if no, ok := errors.AsType[*unconnected](err); ok {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sets"
 )
 
@@ -184,7 +185,7 @@ func (l *ledger) calls(yield func(ToolCall, CallStatus) bool) {
 func (l *ledger) sent(call ToolCall, status CallStatus) bool {
 	for earlier, ended := range l.calls {
 		if earlier.Write && ended == status && earlier.Server == call.Server && earlier.Tool == call.Tool &&
-			sameJSON(string(earlier.Arguments), call.Arguments) {
+			rawjson.Same(earlier.Arguments, call.Arguments) {
 			return true
 		}
 	}

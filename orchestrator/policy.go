@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sets"
 )
 
@@ -98,7 +99,7 @@ func (s *serverAccess) routedToRead() bool {
 func (t *turn) redoes(server Server, call ToolCall) bool {
 	return slices.ContainsFunc(t.ledger.inherited, func(made Change) bool {
 		return made.Call.Server == call.Server && made.Call.Tool == call.Tool &&
-			(server.Approval != ApproveNever || sameJSON(made.Call.Arguments, call.Arguments))
+			(server.Approval != ApproveNever || rawjson.Same([]byte(made.Call.Arguments), call.Arguments))
 	})
 }
 

@@ -1,12 +1,11 @@
 package orchestrator
 
 import (
-	"encoding/json"
 	"fmt"
-	"reflect"
 	"strings"
 	"time"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/bounded"
 )
 
@@ -21,7 +20,7 @@ func (t *turn) resultEvent(callID string, result Result, took time.Duration) Too
 
 	limit, text := t.Limits.ResultBytes, result.Text
 	if structured := result.Structured; len(structured) > 0 {
-		if sameJSON(text, structured) {
+		if rawjson.Same([]byte(text), structured) { // MCP asks servers to repeat it as text, for older clients.
 			text = ""
 		}
 		if limit == 0 || len(structured) <= limit {
@@ -50,15 +49,4 @@ func cut(text string, limit int) (string, bool) {
 	}
 	kept := bounded.Text(text, limit, "")
 	return fmt.Sprintf("%s%scut to the first %d of %d bytes]", kept, cutNote, len(kept), len(text)), true
-}
-
-// sameJSON reports whether text is value in any spelling. MCP asks servers to
-// repeat a structured result as text, for older clients.
-func sameJSON(text string, value json.RawMessage) bool {
-	if text == string(value) {
-		return true
-	}
-	var a, b any
-	return json.Unmarshal([]byte(text), &a) == nil &&
-		json.Unmarshal(value, &b) == nil && reflect.DeepEqual(a, b)
 }

@@ -19,10 +19,7 @@ func (r *Registry) Admit(ctx context.Context, user identity.User) (context.Conte
 	}
 	r.noteUser(ctx, user, s)
 	r.noteVisit(ctx, user, s)
-	return watch(ctx, func() *apierr.Error {
-		_, refusal := r.checkClient(ctx, user)
-		return refusal
-	}), nil
+	return watch(ctx, func() (standing, *apierr.Error) { return r.checkClient(ctx, user) }), nil
 }
 
 // AdmitUser is [Registry.Admit] for the chat API, where only a block of the whole
@@ -33,22 +30,19 @@ func (r *Registry) AdmitUser(ctx context.Context, user identity.User) (context.C
 		return ctx, refusal
 	}
 	r.noteUser(ctx, user, s)
-	return watch(ctx, func() *apierr.Error {
-		_, refusal := r.checkUser(ctx, user, apierr.Forbidden)
-		return refusal
-	}), nil
+	return watch(ctx, func() (standing, *apierr.Error) { return r.checkUser(ctx, user, apierr.Forbidden) }), nil
 }
 
 // watch ends a context at check's first refusal. It takes a timer and no
 // goroutine, since thousands of streams may be open.
-func watch(ctx context.Context, check func() *apierr.Error) context.Context {
+func watch(ctx context.Context, check func() (standing, *apierr.Error)) context.Context {
 	ctx, cancel := context.WithCancelCause(ctx)
 	var look func()
 	look = func() {
 		if ctx.Err() != nil {
 			return
 		}
-		if refusal := check(); refusal != nil {
+		if _, refusal := check(); refusal != nil {
 			cancel(refusal)
 			return
 		}

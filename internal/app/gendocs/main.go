@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"path/filepath"
 
@@ -22,22 +23,16 @@ const docs = "../../../docs"
 var intro string
 
 func main() {
-	if err := write(); err != nil {
-		fmt.Fprintln(os.Stderr, "gendocs:", err)
-		os.Exit(1)
-	}
-}
-
-func write() error {
 	files, err := generate()
 	if err != nil {
-		return err
+		log.Fatal(err)
 	}
 	for name, content := range files {
 		path := filepath.Join(docs, name)
-		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, content, 0o644))
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, content, 0o644)); err != nil {
+			log.Fatal(err)
+		}
 	}
-	return err
 }
 
 // generate returns the files by their path under docs.

@@ -47,13 +47,7 @@ func (r *Registry) Claim(ctx context.Context, formerID, userID string) (owned []
 	}
 	err = r.db.Write(ctx, func(tx *sqldb.Tx) error {
 		tx.Do("INSERT INTO former_ids (former_id, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING", formerID, userID)
-		rows, err := tx.Query("SELECT former_id FROM former_ids WHERE user_id = ? ORDER BY former_id", userID)
-		if err != nil {
-			return err
-		}
-		if owned, err = sqldb.ScanAll(rows, sqldb.Value[string]); err != nil {
-			return err
-		}
+		owned = sqldb.Gather(tx, sqldb.Value[string], "SELECT former_id FROM former_ids WHERE user_id = ? ORDER BY former_id", userID)
 		// Also for an old claim: during an upgrade, a replica that still ran the
 		// first release may have stored more.
 		for _, id := range owned {

@@ -23,29 +23,26 @@ const oneAccountNotice = "Keycloak keeps one account per browser, so it signed %
 // Callback serves GET /auth/callback, where the provider sends the browser back.
 func (m *Manager) Callback(w http.ResponseWriter, r *http.Request) {
 	a, err := m.takeAttempt(w, r, r.URL.Query().Get("state"))
-	if err == nil && m.isErrand(a) {
-		m.runErrand(w, r, a)
-		return
-	}
-	var outcome url.Values
 	if err == nil {
-		outcome, err = m.signIn(w, r, a)
+		err = m.signIn(w, r, a)
 	}
 	if err != nil {
 		m.fail(w, r, a, err)
-		return
 	}
-	m.finish(w, outcome)
 }
 
-func (m *Manager) signIn(w http.ResponseWriter, r *http.Request, a attempt) (url.Values, error) {
+func (m *Manager) signIn(w http.ResponseWriter, r *http.Request, a attempt) error {
 	ctx, query := r.Context(), r.URL.Query()
 	if err := m.checkResponse(ctx, query); err != nil {
-		return nil, err
+		return err
 	}
 	t, user, err := m.redeem(ctx, query.Get("code"), a)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	if m.isErrand(a) {
+		m.errands(w, r, Errand{Name: a.Errand, Hint: a.Hint, User: user}, nil)
+		return nil
 	}
 
 	t.Username = user.Username
@@ -55,7 +52,7 @@ func (m *Manager) signIn(w http.ResponseWriter, r *http.Request, a attempt) (url
 		tokens: t, created: now, expires: m.config.expiry(now, now),
 	}
 	if err := m.store.add(ctx, s); err != nil {
-		return nil, err
+		return err
 	}
 	slog.InfoContext(ctx, "signed in", "user", s.userID)
 	m.record(ctx, s, "signed_in", "")
@@ -64,7 +61,8 @@ func (m *Manager) signIn(w http.ResponseWriter, r *http.Request, a attempt) (url
 	if a.Held == digest(s.userID) && !strings.EqualFold(a.Hint, user.Username) {
 		outcome.Set("notice", fmt.Sprintf(oneAccountNotice, user.Username))
 	}
-	return outcome, nil
+	m.finish(w, outcome)
+	return nil
 }
 
 // takeAttempt returns the attempt that this browser began with state, once.

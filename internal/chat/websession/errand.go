@@ -32,15 +32,6 @@ func (m *Manager) WithErrands(handle ErrandHandler) *Manager {
 
 func (m *Manager) isErrand(a attempt) bool { return a.Errand != "" && m.errands != nil }
 
-func (m *Manager) runErrand(w http.ResponseWriter, r *http.Request, a attempt) {
-	errand := Errand{Name: a.Errand, Hint: a.Hint}
-	err := m.checkResponse(r.Context(), r.URL.Query())
-	if err == nil {
-		_, errand.User, err = m.redeem(r.Context(), r.URL.Query().Get("code"), a)
-	}
-	m.errands(w, r, errand, err)
-}
-
 // Bind leaves a secret in the browser for a later step of an errand, at path. That
 // may be a navigation from another site.
 func (m *Manager) Bind(w http.ResponseWriter, state, secret, path string, lifetime time.Duration) {

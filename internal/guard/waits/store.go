@@ -134,14 +134,8 @@ func (s *Store) Sweep(ctx context.Context) error {
 // nothing of their arguments or comments.
 func (s *Store) end(ctx context.Context, condition string, args ...any) (ended []Wait, err error) {
 	err = s.db.Write(ctx, func(tx *sqldb.Tx) error {
-		rows, err := tx.Query(`UPDATE waits SET status = 'ended', arguments = '', expires_at = ? WHERE status <> 'ended' AND `+condition+
+		ended = sqldb.Gather(tx, scan, `UPDATE waits SET status = 'ended', arguments = '', expires_at = ? WHERE status <> 'ended' AND `+condition+
 			` RETURNING `+columns+`, arguments`, append([]any{time.Now().Add(keptFor).UnixMilli()}, args...)...)
-		if err != nil {
-			return err
-		}
-		if ended, err = sqldb.ScanAll(rows, scan); err != nil {
-			return err
-		}
 		for i, w := range ended {
 			w.Origins = nil
 			for j := range w.Answers {

@@ -5,7 +5,6 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
-	"reflect"
 	"slices"
 
 	"example.com/deputy/internal/mcp/rawjson"
@@ -45,7 +44,7 @@ func sayOnce(result *orchestrator.Result, blocks []block, content json.RawMessag
 	if members := rawjson.Members(result.Structured); len(members) == 1 && len(blocks) > 0 {
 		for _, wrapped := range members {
 			switch elements := rawjson.Elements(wrapped); {
-			case wrapped[0] == '"' && rawjson.Text(wrapped) == result.Text, sameJSON(wrapped, content):
+			case wrapped[0] == '"' && rawjson.Text(wrapped) == result.Text, rawjson.Same(wrapped, content):
 				result.Structured = nil
 			case len(blocks) == 1 && blocks[0].says(wrapped), slices.EqualFunc(blocks, elements, block.says):
 				result.Text = ""
@@ -61,10 +60,5 @@ func sayOnce(result *orchestrator.Result, blocks []block, content json.RawMessag
 
 // says reports whether the block is value, as text.
 func (b block) says(value json.RawMessage) bool {
-	return b.Type == "text" && (value[0] == '"' && rawjson.Text(value) == b.Text || sameJSON(value, []byte(b.Text)))
-}
-
-func sameJSON(a, b []byte) bool {
-	var first, second any
-	return json.Unmarshal(a, &first) == nil && json.Unmarshal(b, &second) == nil && reflect.DeepEqual(first, second)
+	return b.Type == "text" && (value[0] == '"' && rawjson.Text(value) == b.Text || rawjson.Same(value, []byte(b.Text)))
 }

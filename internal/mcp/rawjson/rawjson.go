@@ -6,6 +6,7 @@ package rawjson
 import (
 	"bytes"
 	"encoding/json"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -168,4 +169,10 @@ func OneLine(value []byte) []byte {
 		return value
 	}
 	return slices.DeleteFunc(bytes.Clone(value), func(b byte) bool { return b == '\r' || b == '\n' })
+}
+
+// Same reports whether a and b are one text, or one value in any spelling.
+func Same(a, b []byte) bool {
+	var first, second any
+	return bytes.Equal(a, b) || json.Unmarshal(a, &first) == nil && json.Unmarshal(b, &second) == nil && reflect.DeepEqual(first, second)
 }

@@ -61,17 +61,7 @@ func (tx *Tx) InsertInto(rest string, args ...any) error {
 // Do is Exec for a caller that leaves a failure to the next statement, or to the Write.
 func (tx *Tx) Do(query string, args ...any) { _, _ = tx.Exec(query, args...) }
 
-// Query runs a query. Close its rows before the next statement.
-func (tx *Tx) Query(query string, args ...any) (*sql.Rows, error) {
-	if tx.err != nil {
-		return nil, tx.err
-	}
-	rows, err := tx.conn.QueryContext(tx.ctx, tx.db.spell(query), cleaned(args)...)
-	tx.err = err
-	return rows, err
-}
-
-// QueryRow is Query for one row. Finding none does not fail the transaction.
+// QueryRow runs a query for one row. Finding none does not fail the transaction.
 func (tx *Tx) QueryRow(query string, args ...any) Row {
 	if tx.err != nil {
 		return Row{tx: tx}
@@ -105,4 +95,16 @@ func (r Row) Scan(dest ...any) error {
 		r.tx.err = err
 	}
 	return explain(err)
+}
+
+// Gather is [Collect] in a transaction. Like [Tx.Do], it leaves a failure to the Write.
+func Gather[T any](tx *Tx, scan func(Scanner) (T, error), query string, args ...any) (all []T) {
+	if tx.err != nil {
+		return nil
+	}
+	var rows *sql.Rows
+	if rows, tx.err = tx.conn.QueryContext(tx.ctx, tx.db.spell(query), cleaned(args)...); tx.err == nil {
+		all, tx.err = ScanAll(rows, scan)
+	}
+	return all
 }
