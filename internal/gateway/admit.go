@@ -93,10 +93,10 @@ func (q *request) checkServer() *apierr.Error {
 	if q.target == "" {
 		return nil
 	}
-	return q.mayReach(q.target)
+	return q.checkAccess(q.target)
 }
 
-func (q *request) mayReach(server string) *apierr.Error {
+func (q *request) checkAccess(server string) *apierr.Error {
 	switch {
 	case q.servers[server] == nil:
 		return apierr.New(apierr.NotFound, "There is no server named %.100q.", server)

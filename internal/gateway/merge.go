@@ -26,7 +26,7 @@ func (q *request) reachable() []string {
 	if !q.merged() {
 		return []string{q.target}
 	}
-	return sets.Filter(q.caller.agent.servers, func(server string) bool { return q.mayReach(server) == nil })
+	return sets.Filter(q.caller.agent.servers, func(server string) bool { return q.checkAccess(server) == nil })
 }
 
 // eachServer runs do for each of reachable, side by side, and returns their errors.

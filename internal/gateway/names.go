@@ -73,7 +73,7 @@ func (q *request) routeByName(shown string) (*route, error) {
 	if q.servers[server] == nil || name == "" {
 		return nil, invalidParams("There is no prompt named %.128q.", shown)
 	}
-	return q.reach(server, name)
+	return q.checkedRoute(server, name)
 }
 
 // routeByURI finds the server of a resource or a template.
@@ -84,7 +84,7 @@ func (q *request) routeByURI(shown string) (*route, error) {
 	for prefix, restored := range map[string]string{uriPrefix: "", appPrefix: appPrefix} {
 		rest, ok := strings.CutPrefix(shown, prefix)
 		if server, uri, _ := strings.Cut(rest, "/"); ok && uri != "" && q.servers[server] != nil {
-			return q.reach(server, restored+uri)
+			return q.checkedRoute(server, restored+uri)
 		}
 	}
 	failure := invalidParams("There is no resource at %.200q. Here a server's URI is written %sSERVER/URI.", shown, uriPrefix)
@@ -94,10 +94,10 @@ func (q *request) routeByURI(shown string) (*route, error) {
 	return nil, failure
 }
 
-// reach returns the route to a server that a merged name has led to, or records
+// checkedRoute returns the route to a server that a merged name has led to, or records
 // why the caller may not take it.
-func (q *request) reach(server, name string) (*route, error) {
-	if refusal := q.mayReach(server); refusal != nil {
+func (q *request) checkedRoute(server, name string) (*route, error) {
+	if refusal := q.checkAccess(server); refusal != nil {
 		q.guard.Refuse(q.caller.user, server, refusal.Message)
 		return nil, refusal
 	}

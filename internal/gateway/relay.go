@@ -73,7 +73,7 @@ func (q *request) aboutTask(ctx context.Context) (rawjson.Object, error) {
 	if !ok || !q.merged() && t.Server != q.target {
 		return empty, notYours("task")
 	}
-	rt, err := q.reach(t.Server, "")
+	rt, err := q.checkedRoute(t.Server, "")
 	if err != nil {
 		return empty, err
 	}

@@ -42,7 +42,7 @@ func (q *request) routeByTool(ctx context.Context) (*route, error) {
 		return nil, q.unknownTool()
 	}
 	rt := q.routeTo(server, name)
-	if refusal := q.mayReach(server); refusal != nil {
+	if refusal := q.checkAccess(server); refusal != nil {
 		rt.withhold(orchestrator.Tool{Server: server, Name: name}, orchestrator.CallDenied, refusal.Message)
 		return nil, refusal
 	}

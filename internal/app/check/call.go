@@ -38,7 +38,7 @@ func TryCall(ctx context.Context, cfg config.Config, options Options, call Call,
 
 	user := call.User
 	if options.SignIn != nil && !options.Offline {
-		s := newSurvey(ctx, cfg, options)
+		s := newChecker(ctx, cfg, options)
 		defer s.close()
 		if user, err = s.user(); err != nil {
 			return err

@@ -16,8 +16,8 @@ import (
 	"example.com/deputy/internal/platform/printable"
 )
 
-// patience is how long the provider, the storage or a server may take.
-const patience = 30 * time.Second
+// timeout is how long the provider, the storage or a server may take.
+const timeout = 30 * time.Second
 
 // Options say how far to go.
 type Options struct {
@@ -61,7 +61,7 @@ type part struct {
 func Run(ctx context.Context, cfg config.Config, options Options, w io.Writer) error {
 	parts := []part{{"config", func(context.Context) []finding { return review(cfg, options.Offline) }}}
 	if !options.Offline {
-		s := newSurvey(ctx, cfg, options)
+		s := newChecker(ctx, cfg, options)
 		defer s.close()
 		parts = append(parts, s.parts()...)
 	}

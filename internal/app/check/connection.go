@@ -8,14 +8,14 @@ import (
 
 // connection checks a server on which each user has their own account, as far as
 // that goes without one. It returns nothing for any other server.
-func (v visit) connection(ctx context.Context) []finding {
+func (v serverCheck) connection(ctx context.Context) []finding {
 	logins := connections.New(connections.Config{Servers: v.cfg.Connectable(), PublicURL: v.cfg.PublicURL})
 	if !logins.HasLogin(ctx, v.name, nil) {
 		return nil
 	}
 	untried := note("its tools were not listed, since each user connects their own account", "A user does that at "+v.cfg.PublicURL+"/connect/"+v.name+".")
 	if v.Access.Auth.Method == connections.UserKey {
-		return v.knock(ctx, untried)
+		return v.probe(ctx, untried)
 	}
 	how, err := logins.Describe(ctx, v.name)
 	if err != nil {

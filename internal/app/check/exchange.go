@@ -32,7 +32,7 @@ var remedies = []struct {
 	{"did not accept the agent", statusFail, "Check SERVER.auth's client and its credentials, or else identity's, and that the provider allows it this grant."},
 }
 
-func (v visit) remedy(grant broker.Grant) (finding, bool) {
+func (v serverCheck) remedy(grant broker.Grant) (finding, bool) {
 	for _, r := range remedies {
 		if strings.Contains(grant.Reason, r.words) {
 			return finding{r.status, grant.Reason, strings.ReplaceAll(r.mend, "SERVER", v.path)}, true
@@ -41,7 +41,7 @@ func (v visit) remedy(grant broker.Grant) (finding, bool) {
 	return finding{}, false
 }
 
-func (v visit) explainGrant(ctx context.Context, grant broker.Grant) finding {
+func (v serverCheck) explainGrant(ctx context.Context, grant broker.Grant) finding {
 	if v.user == nil && grant.Method == "token_exchange" && grant.ErrorCode != "invalid_target" {
 		return v.tryMadeUpToken(ctx, note("the agent has no token of its own for it, and needs none to act for users", withAUser))
 	}
@@ -59,7 +59,7 @@ func (v visit) explainGrant(ctx context.Context, grant broker.Grant) finding {
 
 // tryMadeUpToken finds the faults that a provider reports before it looks at the
 // user's token. If it reports none, the result is otherwise.
-func (v visit) tryMadeUpToken(ctx context.Context, otherwise finding) finding {
+func (v serverCheck) tryMadeUpToken(ctx context.Context, otherwise finding) finding {
 	access := v.Access
 	access.AllowedUsers = nil
 	b, err := v.newBroker(access)
@@ -78,7 +78,7 @@ func (v visit) tryMadeUpToken(ctx context.Context, otherwise finding) finding {
 }
 
 // serverRoles shows the roles by which Deputy will offer the server's tools.
-func (v visit) serverRoles(tools []orchestrator.Tool, grant broker.Grant) []finding {
+func (v serverCheck) serverRoles(tools []orchestrator.Tool, grant broker.Grant) []finding {
 	path := v.Access.RolesClaim
 	switch {
 	case v.user == nil || grant.Claims == nil:

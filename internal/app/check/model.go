@@ -19,7 +19,7 @@ var (
 const timeQuestion = "What time is it? Use the clock."
 
 // model tries one model after another, since a local provider may hold only one.
-func (s *survey) model(ctx context.Context) []finding {
+func (s *checker) model(ctx context.Context) []finding {
 	findings := tryModel(ctx, "model", s.cfg.Model)
 	for _, id := range s.cfg.ModelIDs() {
 		for _, found := range tryModel(ctx, "models."+id, s.cfg.Models[id].Settings) {

@@ -14,8 +14,8 @@ import (
 	"example.com/deputy/internal/oauth/verify"
 )
 
-func (s *survey) provider(ctx context.Context) []finding {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (s *checker) provider(ctx context.Context) []finding {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	id := s.cfg.Identity
 	client, err := oauthclient.New(oauthclient.Config{Issuer: id.Issuer, ClientID: id.ClientID, Secret: id.ClientSecret, PrivateKeyFile: id.PrivateKeyFile})
@@ -30,7 +30,7 @@ func (s *survey) provider(ctx context.Context) []finding {
 }
 
 // verification tries the way in which the chat API will verify tokens.
-func (s *survey) verification(ctx context.Context, issuer string) finding {
+func (s *checker) verification(ctx context.Context, issuer string) finding {
 	verifier, err := verify.New(s.cfg.Verifier())
 	if err != nil {
 		return fail(err, "")
@@ -51,7 +51,7 @@ func (s *survey) verification(ctx context.Context, issuer string) finding {
 
 // credentials finds out whether the provider takes the client's secret or key.
 // It asks for the agent's own token first, which some settings need.
-func (s *survey) credentials(ctx context.Context, client *oauthclient.Client) []finding {
+func (s *checker) credentials(ctx context.Context, client *oauthclient.Client) []finding {
 	id := s.cfg.Identity
 	accepted := ok("it accepts the credentials of %s", id.ClientID)
 	form := url.Values{"grant_type": {"client_credentials"}, "audience": {id.Issuer}}
@@ -88,7 +88,7 @@ func (s *survey) credentials(ctx context.Context, client *oauthclient.Client) []
 }
 
 // withoutOwnToken names a setting that needs the token that the agent was refused.
-func (s *survey) withoutOwnToken(refusal error) []finding {
+func (s *checker) withoutOwnToken(refusal error) []finding {
 	text := fmt.Sprintf("it gives %s no token of its own (%v)", s.cfg.Identity.ClientID, refusal)
 	for _, name := range s.cfg.ServerNames() {
 		if s.cfg.Servers[name].Access.Auth.ActorToken {
@@ -101,7 +101,7 @@ func (s *survey) withoutOwnToken(refusal error) []finding {
 	return nil
 }
 
-func (s *survey) isEntra() bool {
+func (s *checker) isEntra() bool {
 	return strings.Contains(s.cfg.Identity.Issuer, "//login.microsoftonline.") ||
 		slices.ContainsFunc(s.cfg.ServerNames(), func(name string) bool { return s.cfg.Servers[name].Access.Auth.Method == "on_behalf_of" })
 }

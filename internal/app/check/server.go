@@ -17,26 +17,26 @@ import (
 
 const withAUser = "To try the exchange, identity.audience and identity.claims, give --login, a user's token in DEPUTY_TOKEN, or --as USER with the mock provider."
 
-// visit is the check of one server.
-type visit struct {
-	*survey
+// serverCheck is the check of one server.
+type serverCheck struct {
+	*checker
 	config.Server
 	name, path string
 }
 
-func (s *survey) server(ctx context.Context, name string) []finding {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (s *checker) server(ctx context.Context, name string) []finding {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	v := visit{survey: s, Server: s.cfg.Servers[name], name: name, path: "servers." + name}
+	v := serverCheck{checker: s, Server: s.cfg.Servers[name], name: name, path: "servers." + name}
 	if findings := v.connection(ctx); findings != nil {
 		return findings
 	}
 	if s.user != nil {
 		if _, err := s.user(); err != nil {
-			return v.knock(ctx, note("no exchange was tried, for want of a user", ""))
+			return v.probe(ctx, note("no exchange was tried, for want of a user", ""))
 		}
 	} else if v.NeedsUser() {
-		return v.knock(ctx, v.untried(ctx))
+		return v.probe(ctx, v.untried(ctx))
 	}
 
 	grant, done, err := v.authorize(ctx, v.Access)
@@ -45,7 +45,7 @@ func (s *survey) server(ctx context.Context, name string) []finding {
 	}
 	defer done()
 	if !grant.OK() {
-		return v.knock(ctx, v.explainGrant(ctx, grant))
+		return v.probe(ctx, v.explainGrant(ctx, grant))
 	}
 	tools, err := s.client.Tools(ctx, grant)
 	if err != nil {
@@ -61,7 +61,7 @@ func (s *survey) server(ctx context.Context, name string) []finding {
 
 // authorize gets a grant from a broker for this server alone, so that a fault
 // in another's settings does not show here.
-func (v visit) authorize(ctx context.Context, access broker.Server) (grant broker.Grant, done func(), err error) {
+func (v serverCheck) authorize(ctx context.Context, access broker.Server) (grant broker.Grant, done func(), err error) {
 	if v.user == nil {
 		access.AllowedUsers = nil // They are people, and the agent is none of them.
 	}
@@ -81,14 +81,14 @@ func (v visit) authorize(ctx context.Context, access broker.Server) (grant broke
 	return b.Authorize(ctx, request), b.Close, nil
 }
 
-func (v visit) newBroker(access broker.Server) (*broker.Broker, error) {
+func (v serverCheck) newBroker(access broker.Server) (*broker.Broker, error) {
 	cfg := v.cfg.Broker()
 	cfg.Servers = map[string]broker.Server{v.name: access}
 	return broker.New(cfg)
 }
 
 // untried covers the methods that need a person's token, as far as it can.
-func (v visit) untried(ctx context.Context) finding {
+func (v serverCheck) untried(ctx context.Context) finding {
 	if issuer := v.Access.Auth.Issuer; issuer != "" {
 		if _, err := oauthclient.Public(issuer, v.cfg.Identity.ClientID).Metadata(ctx); err != nil {
 			return fail(err, "Check "+v.path+".auth.issuer, and that it is running.")
@@ -97,9 +97,9 @@ func (v visit) untried(ctx context.Context) finding {
 	return note(v.Access.Auth.Method+" needs a user, so it was not tried", withAUser)
 }
 
-// knock adds to what is known whether the server is there, by a request with
+// probe adds to what is known whether the server is there, by a request with
 // no credential.
-func (v visit) knock(ctx context.Context, known finding) []finding {
+func (v serverCheck) probe(ctx context.Context, known finding) []finding {
 	grant, done, err := v.authorize(ctx, broker.Server{URL: v.Access.URL})
 	if err != nil {
 		return []finding{known}
@@ -114,7 +114,7 @@ func (v visit) knock(ctx context.Context, known finding) []finding {
 	return []finding{ok("is up, and lists its tools with no credential"), known}
 }
 
-func (v visit) explainFailure(err error, grant broker.Grant) finding {
+func (v serverCheck) explainFailure(err error, grant broker.Grant) finding {
 	refusal, _ := errors.AsType[*mcpclient.Error](err)
 	checkURL := "Check " + v.path + ".url, which most often ends in /mcp, and that the server is running."
 	asAgent := v.user == nil && grant.Method == "token_exchange"
@@ -139,7 +139,7 @@ func (v visit) explainFailure(err error, grant broker.Grant) finding {
 	return fail(err, "Set "+v.path+".auth to the method and the credentials that it expects.")
 }
 
-func (v visit) describeTools(tools []orchestrator.Tool, grant broker.Grant) []finding {
+func (v serverCheck) describeTools(tools []orchestrator.Tool, grant broker.Grant) []finding {
 	var unlisted []string
 	reads := 0
 	for _, tool := range tools {

@@ -10,8 +10,8 @@ import (
 	"example.com/deputy/internal/platform/sqldb"
 )
 
-func (s *survey) storage(ctx context.Context) []finding {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (s *checker) storage(ctx context.Context) []finding {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	findings := []finding{database(ctx, s.cfg.Database)}
 	if s.cfg.Redis == "" {

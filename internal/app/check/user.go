@@ -13,8 +13,8 @@ import (
 	"example.com/deputy/internal/oauth/verify"
 )
 
-func (s *survey) signIn(ctx context.Context, getToken func(context.Context) (identity.Secret, error)) (identity.User, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+func (s *checker) signIn(ctx context.Context, getToken func(context.Context) (identity.Secret, error)) (identity.User, error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	verifier, err := verify.New(s.cfg.Verifier())
 	if err != nil {
@@ -29,7 +29,7 @@ func (s *survey) signIn(ctx context.Context, getToken func(context.Context) (ide
 }
 
 // describeUser shows who Deputy takes the token's user for.
-func (s *survey) describeUser(context.Context) []finding {
+func (s *checker) describeUser(context.Context) []finding {
 	user, err := s.user()
 	if err != nil {
 		return []finding{fail(err, s.mendToken(err))}
@@ -57,7 +57,7 @@ func (s *survey) describeUser(context.Context) []finding {
 }
 
 // mendToken says what to do about a token that did not pass.
-func (s *survey) mendToken(err error) string {
+func (s *checker) mendToken(err error) string {
 	id, claimed := s.cfg.Identity, verify.Claims{}.User(s.claims)
 	switch {
 	case errors.Is(err, verify.ErrExpired):
@@ -76,7 +76,7 @@ func (s *survey) mendToken(err error) string {
 
 // claimPaths reports each of identity.claims that leads nowhere in the token. A
 // user may well be in no group or organization, so that alone is no failure.
-func (s *survey) claimPaths() (findings []finding) {
+func (s *checker) claimPaths() (findings []finding) {
 	paths := s.cfg.Identity.Claims
 	for _, c := range []struct {
 		key, path, usual, word string

@@ -9,8 +9,8 @@ import (
 	"example.com/deputy/internal/mcp/mcpclient"
 )
 
-// survey holds what the online checks share.
-type survey struct {
+// checker holds what the online checks share.
+type checker struct {
 	cfg    config.Config
 	client *mcpclient.Client
 	// user is nil if the servers are reached as the agent itself.
@@ -19,17 +19,17 @@ type survey struct {
 	claims map[string]any
 }
 
-func newSurvey(ctx context.Context, cfg config.Config, options Options) *survey {
-	s := &survey{cfg: cfg, client: mcpclient.New(cfg.Connections(), mcpclient.Options{Timeout: patience})}
+func newChecker(ctx context.Context, cfg config.Config, options Options) *checker {
+	s := &checker{cfg: cfg, client: mcpclient.New(cfg.Connections(), mcpclient.Options{Timeout: timeout})}
 	if options.SignIn != nil {
 		s.user = sync.OnceValues(func() (identity.User, error) { return s.signIn(ctx, options.SignIn) })
 	}
 	return s
 }
 
-func (s *survey) close() { s.client.Close() }
+func (s *checker) close() { s.client.Close() }
 
-func (s *survey) parts() []part {
+func (s *checker) parts() []part {
 	parts := []part{{"storage", s.storage}, {"provider", s.provider}}
 	if s.user != nil {
 		parts = append(parts, part{"user", s.describeUser})
