@@ -30,7 +30,7 @@ func (g *Guard) Judge(grant broker.Grant, tool orchestrator.Tool, arguments json
 func (g *Guard) judge(grant broker.Grant, tool orchestrator.Tool, arguments json.RawMessage) rules.Verdict {
 	access := g.access(grant, tool)
 	if access.Action == orchestrator.Send {
-		if verdict := g.rules[tool.Server].Judge(grant.User, tool, arguments); verdict.Action != orchestrator.Send {
+		if verdict := g.cfg.Rules[tool.Server].Judge(grant.User, tool, arguments); verdict.Action != orchestrator.Send {
 			return verdict
 		}
 	}

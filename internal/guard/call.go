@@ -53,10 +53,10 @@ func (g *Guard) send(ctx context.Context, grant broker.Grant, tool orchestrator.
 	record.CallID, record.ApproverID, record.Approver = cmp.Or(yes.CallID, callID), yes.ApproverID, yes.Approver
 	record.Granted, record.About = grant.Granted, g.About(tool, arguments, result)
 	if tool.ReadOnly {
-		err = g.audit.Admit()
+		err = g.cfg.Audit.Admit()
 	} else {
 		record.Outcome = "started"
-		err = g.audit.Append(context.WithoutCancel(ctx), record)
+		err = g.cfg.Audit.Append(context.WithoutCancel(ctx), record)
 	}
 	if err != nil {
 		slog.ErrorContext(ctx, "a call was not sent", "server", tool.Server, "tool", tool.Name, "error", err)
@@ -64,7 +64,7 @@ func (g *Guard) send(ctx context.Context, grant broker.Grant, tool orchestrator.
 		return result, &Unsent{Decision: orchestrator.Decision{Action: orchestrator.Deny, Reason: result.Reason}}
 	}
 
-	result, err = g.telemetry.Call(ctx, tool, deliver)
+	result, err = g.cfg.Telemetry.Call(ctx, tool, deliver)
 	record.Outcome, record.Reason = string(result.Status), auditReason(tool, result)
 	record.About = g.About(tool, arguments, result)
 	g.keepUnsettled(ctx, callID, record)
@@ -75,7 +75,7 @@ func (g *Guard) send(ctx context.Context, grant broker.Grant, tool orchestrator.
 	if tool.ReadOnly {
 		g.note(ctx, record)
 	} else {
-		g.audit.Keep(ctx, record)
+		g.cfg.Audit.Keep(ctx, record)
 	}
 	return result, err
 }
@@ -87,5 +87,5 @@ func (g *Guard) Withhold(ctx context.Context, user identity.User, tool orchestra
 	record := toolRecord(ctx, user, tool, callID)
 	record.Outcome, record.Reason, record.About = string(result.Status), result.Reason, g.About(tool, result.Arguments, result)
 	g.note(ctx, record)
-	g.telemetry.Withheld(tool, result.Status)
+	g.cfg.Telemetry.Withheld(tool, result.Status)
 }

@@ -60,7 +60,7 @@ func (g *Guard) Instructions(ctx context.Context, grant broker.Grant) string {
 // none. For any other server the first user's list does that.
 func (g *Guard) ReviewToolLists(ctx context.Context, server string) {
 	self := identity.User{Issuer: "deputy", Subject: "deputy", Username: "deputy"}
-	if grant := g.broker.Authorize(ctx, broker.Request{User: self, Server: server}); grant.OK() {
+	if grant := g.cfg.Broker.Authorize(ctx, broker.Request{User: self, Server: server}); grant.OK() {
 		_, _ = g.client.Unmatched(ctx, grant) // It logs what it finds, and a server may be down at start.
 	}
 }

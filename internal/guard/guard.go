@@ -30,24 +30,13 @@ type Guard struct {
 	Servers     []orchestrator.Server
 	writeScopes map[string][]string
 
-	broker    *broker.Broker
-	client    *mcpclient.Client
-	audit     *audit.Log
-	telemetry *telemetry.Telemetry
-	live      kv.Store
-
-	auditArguments map[string]map[string][]string
-
-	pins   *pins.Store
-	pinned map[string]bool
-	rules  map[string]rules.Set
-	waits  *waits.Store
+	cfg    Config
+	client *mcpclient.Client
 	// openCalls and pauses carry a call across a question to its user.
 	openCalls *opencall.Relay
 	pauses    *secret.Box
 	// addresses say which server each name stands for now, so that a yes is not for the next.
-	addresses                        map[string]string
-	approvalTimeout, approverTimeout time.Duration
+	addresses map[string]string
 }
 
 // Config is what a [Guard] is made of.
@@ -77,12 +66,8 @@ type Config struct {
 
 // New returns a guard, which connects to each server on first use.
 func New(cfg Config) *Guard {
-	g := &Guard{Servers: cfg.Servers, writeScopes: map[string][]string{}, broker: cfg.Broker, audit: cfg.Audit, telemetry: cfg.Telemetry, live: cfg.Live}
-	g.auditArguments = cfg.AuditArguments
-	g.pins, g.pinned = cfg.Pins, cfg.Pinned
-	g.rules, g.waits, g.approvalTimeout, g.approverTimeout = cfg.Rules, cfg.Waits, cfg.ApprovalTimeout, cfg.ApproverTimeout
+	g := &Guard{Servers: cfg.Servers, cfg: cfg, writeScopes: map[string][]string{}, addresses: map[string]string{}}
 	g.openCalls, g.pauses = opencall.New(cfg.Live, cfg.Key), cfg.Key.Box("paused calls")
-	g.addresses = map[string]string{}
 	for name, server := range cfg.Connections {
 		g.addresses[name] = fmt.Sprintf("%s %q %q", server.URL, server.Command, server.Args)
 	}
@@ -101,7 +86,9 @@ func New(cfg Config) *Guard {
 func (g *Guard) Close() error { return g.client.Close() }
 
 // Allows reports whether the server exists and its allowed_users has the user.
-func (g *Guard) Allows(user identity.User, server string) bool { return g.broker.Allows(user, server) }
+func (g *Guard) Allows(user identity.User, server string) bool {
+	return g.cfg.Broker.Allows(user, server)
+}
 
 // Authorize gets a credential for user, and audits that decision and any
 // renewal of the credential.
@@ -117,7 +104,7 @@ func (g *Guard) AuthorizeAgent(ctx context.Context, request broker.Request) brok
 }
 
 func (g *Guard) authorize(ctx context.Context, request broker.Request, auditCached bool) broker.Grant {
-	if err := g.audit.Admit(); err != nil {
+	if err := g.cfg.Audit.Admit(); err != nil {
 		slog.ErrorContext(ctx, "no credential was fetched", "server", request.Server, "error", err)
 		return broker.Grant{
 			User: request.User, Server: request.Server, Outcome: broker.Failed,
@@ -135,7 +122,7 @@ func (g *Guard) authorize(ctx context.Context, request broker.Request, auditCach
 			renewed(grant)
 		}
 	}
-	grant := g.telemetry.Authorize(ctx, g.broker, request)
+	grant := g.cfg.Telemetry.Authorize(ctx, g.cfg.Broker, request)
 	g.shareEnded(ctx, grant)
 	if auditCached || !grant.Cached || !grant.OK() {
 		g.note(ctx, tokenRecord(ctx, grant))
@@ -164,7 +151,7 @@ func (g *Guard) Listed(ctx context.Context, grant broker.Grant) ([]orchestrator.
 // Tool finds one of [Guard.Tools] by name. One that is not listed is what the
 // settings alone say of that name: a destructive write, by default.
 func (g *Guard) Tool(ctx context.Context, grant broker.Grant, name string) (tool orchestrator.Tool, listed bool, err error) {
-	if g.pinned[grant.Server] {
+	if g.cfg.Pinned[grant.Server] {
 		return g.pinnedTool(ctx, grant, name)
 	}
 	return g.client.Tool(ctx, grant, name)

@@ -27,7 +27,7 @@ var errNoPins = errors.New("The tools could not be compared with their pins; Dep
 // pinned server is always asked anew, since a cached list would hide a change;
 // trusted then lacks what is held back.
 func (g *Guard) listTools(ctx context.Context, grant broker.Grant, since time.Time) (trusted, all []orchestrator.Tool, err error) {
-	if !g.pinned[grant.Server] {
+	if !g.cfg.Pinned[grant.Server] {
 		all, err = g.client.ToolsSince(ctx, grant, since)
 		return all, all, err
 	}
@@ -36,7 +36,7 @@ func (g *Guard) listTools(ctx context.Context, grant broker.Grant, since time.Ti
 		return nil, nil, err
 	}
 	viewer := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", grant.User.ID(), grant.User.ClientID, grant.Granted))
-	if trusted, err = g.pins.Screen(ctx, grant.Server, hex.EncodeToString(viewer[:]), all, began); err != nil {
+	if trusted, err = g.cfg.Pins.Screen(ctx, grant.Server, hex.EncodeToString(viewer[:]), all, began); err != nil {
 		slog.ErrorContext(ctx, "the pins of tools cannot be read", "server", grant.Server, "error", err)
 		return nil, nil, errNoPins
 	}
@@ -55,14 +55,14 @@ func (g *Guard) pinnedTool(ctx context.Context, grant broker.Grant, name string)
 }
 
 func (g *Guard) isHeldBack(tool orchestrator.Tool) bool {
-	return g.pinned[tool.Server] && tool.Definition == nil
+	return g.cfg.Pinned[tool.Server] && tool.Definition == nil
 }
 
 // Trusted returns the test that each tool of a forwarded list must pass. On a pinned
 // server that is being the same as a trusted one, and nothing passes if that
 // cannot be told.
 func (g *Guard) Trusted(ctx context.Context, grant broker.Grant) func(orchestrator.Tool) bool {
-	if !g.pinned[grant.Server] {
+	if !g.cfg.Pinned[grant.Server] {
 		return func(orchestrator.Tool) bool { return true }
 	}
 	tools, _ := g.Listed(ctx, grant)

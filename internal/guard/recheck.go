@@ -25,7 +25,7 @@ func (g *Guard) Recheck(ctx context.Context, user identity.User) error {
 
 // mark keeps the present moment under key, for every replica.
 func (g *Guard) mark(ctx context.Context, key string) error {
-	return g.live.Put(ctx, key, time.Now().AppendFormat(nil, time.RFC3339Nano), recheckLife)
+	return g.cfg.Live.Put(ctx, key, time.Now().AppendFormat(nil, time.RFC3339Nano), recheckLife)
 }
 
 func (g *Guard) recheckedAt(ctx context.Context, user identity.User) time.Time {
@@ -35,7 +35,7 @@ func (g *Guard) recheckedAt(ctx context.Context, user identity.User) time.Time {
 // markedAt is zero if there is no mark. If that cannot be known, it is now, so
 // that no credential is used which a mark may have ruled out.
 func (g *Guard) markedAt(ctx context.Context, key string) time.Time {
-	text, err := g.live.Get(ctx, key)
+	text, err := g.cfg.Live.Get(ctx, key)
 	if errors.Is(err, kv.ErrNotFound) {
 		return time.Time{}
 	}

@@ -64,7 +64,7 @@ func (g *Guard) About(tool orchestrator.Tool, arguments json.RawMessage, result 
 	if tool.ReadOnly {
 		return nil
 	}
-	return audit.Subject{Names: g.auditArguments[tool.Server][tool.Name]}.Of(arguments, returned(result))
+	return audit.Subject{Names: g.cfg.AuditArguments[tool.Server][tool.Name]}.Of(arguments, returned(result))
 }
 
 // returned is the JSON of a call that succeeded. A server from before

@@ -21,12 +21,12 @@ const (
 func (g *Guard) note(ctx context.Context, record audit.Record) {
 	refusal := record.Outcome == string(broker.Denied) || record.Outcome == string(broker.Failed)
 	if !refusal || record.TurnID != "" || g.hasRoomFor(ctx, record) {
-		g.audit.Note(record)
+		g.cfg.Audit.Note(record)
 		return
 	}
-	if first, err := g.live.Add(ctx, "refusals-left-out:"+record.UserID, []byte{1}, time.Minute); first || err != nil {
+	if first, err := g.cfg.Live.Add(ctx, "refusals-left-out:"+record.UserID, []byte{1}, time.Minute); first || err != nil {
 		record.Reason = "This user is refused so often that not every refusal of the next minute is recorded. " + record.Reason
-		g.audit.Note(record)
+		g.cfg.Audit.Note(record)
 	}
 }
 
@@ -34,9 +34,9 @@ func (g *Guard) note(ctx context.Context, record audit.Record) {
 // If they cannot be counted, there is room.
 func (g *Guard) hasRoomFor(ctx context.Context, r audit.Record) bool {
 	alike := fmt.Sprintf("refusals-alike:%q %q %.128q %.128q %s %s", r.UserID, r.Agent, r.Server, r.Tool, r.Kind, r.Outcome)
-	wait, _ := g.live.Allow(ctx, alike, alikeRefusalsPerMinute, time.Minute)
+	wait, _ := g.cfg.Live.Allow(ctx, alike, alikeRefusalsPerMinute, time.Minute)
 	if wait == 0 {
-		wait, _ = g.live.Allow(ctx, "refusals:"+r.UserID, refusalsPerMinute, time.Minute)
+		wait, _ = g.cfg.Live.Allow(ctx, "refusals:"+r.UserID, refusalsPerMinute, time.Minute)
 	}
 	return wait == 0
 }

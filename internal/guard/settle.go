@@ -24,7 +24,7 @@ func (g *Guard) keepUnsettled(ctx context.Context, callID string, record audit.R
 	if record.TurnID != "" || callID == "" || status != CallPending && status != orchestrator.CallUnknown {
 		return
 	}
-	if err := g.live.Put(context.WithoutCancel(ctx), unsettledKey(callID), rawjson.Of(record), unsettledLife); err != nil {
+	if err := g.cfg.Live.Put(context.WithoutCancel(ctx), unsettledKey(callID), rawjson.Of(record), unsettledLife); err != nil {
 		slog.ErrorContext(ctx, "the end of a call will not be audited", "call_id", record.CallID, "error", err)
 	}
 }
@@ -45,20 +45,20 @@ func (g *Guard) Settle(ctx context.Context, callID string, result orchestrator.R
 		return
 	}
 	record.Outcome, record.Reason = string(result.Status), auditReason(orchestrator.Tool{}, result)
-	g.audit.Keep(ctx, record)
+	g.cfg.Audit.Keep(ctx, record)
 }
 
 // claimUnsettled leaves the record in place after an outcome that is not the
 // last word: a task that has "completed" may yet turn out to hold an error.
 func (g *Guard) claimUnsettled(ctx context.Context, key string, status orchestrator.CallStatus) ([]byte, error) {
 	if status != orchestrator.CallOK && status != CallPending {
-		return g.live.Take(ctx, key)
+		return g.cfg.Live.Take(ctx, key)
 	}
-	encoded, err := g.live.Get(ctx, key)
+	encoded, err := g.cfg.Live.Get(ctx, key)
 	if err != nil {
 		return nil, err
 	}
-	first, err := g.live.Add(ctx, key+":"+string(status), []byte{1}, unsettledLife)
+	first, err := g.cfg.Live.Add(ctx, key+":"+string(status), []byte{1}, unsettledLife)
 	if err == nil && !first {
 		err = kv.ErrNotFound
 	}

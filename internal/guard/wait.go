@@ -29,7 +29,7 @@ func WithYes(ctx context.Context, callID string) context.Context {
 
 // Refer is [orchestrator.Orchestrator.Refer].
 func (g *Guard) Refer(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, question orchestrator.Approval) (orchestrator.Referral, error) {
-	verdict := g.rules[tool.Server].Judge(grant.User, tool, question.Arguments)
+	verdict := g.cfg.Rules[tool.Server].Judge(grant.User, tool, question.Arguments)
 	w, err := g.beginWait(ctx, grant, tool, question, verdict)
 	return orchestrator.Referral{ID: w.ID, ExpiresAt: w.ExpiresAt, Approved: w.Status == waits.Approved}, err
 }
@@ -62,7 +62,7 @@ func (g *Guard) admit(ctx context.Context, grant broker.Grant, tool orchestrator
 		[]string{grant.User.ID(), turnOf(ctx), call.CallID, g.addresses[tool.Server], tool.Name, string(call.Arguments)})))
 	if kept, ok := ctx.Value(consentKey{}).(*consent); ok && kept.Key == yes.Key {
 		return *kept, nil
-	} else if kept, err := g.live.Take(ctx, yes.Key); err == nil && json.Unmarshal(kept, &yes) == nil {
+	} else if kept, err := g.cfg.Live.Take(ctx, yes.Key); err == nil && json.Unmarshal(kept, &yes) == nil {
 		return yes, nil
 	}
 	if verdict.Action == orchestrator.Ask && turnOf(ctx) != "" { // The turn has asked, and needs no wait.
@@ -86,7 +86,7 @@ func (g *Guard) keepForNextRound(ctx context.Context, yes consent) {
 	} else if yes.Key == "" {
 		return
 	}
-	if err := g.live.Put(context.WithoutCancel(ctx), yes.Key, rawjson.Of(yes), roundLife); err != nil {
+	if err := g.cfg.Live.Put(context.WithoutCancel(ctx), yes.Key, rawjson.Of(yes), roundLife); err != nil {
 		slog.WarnContext(ctx, "an approved call's next round will need a new yes", "error", err)
 	}
 }
@@ -98,7 +98,7 @@ func (g *Guard) useAnswer(ctx context.Context, grant broker.Grant, tool orchestr
 		w, err := g.beginWait(ctx, grant, tool, call, verdict)
 		used := false
 		if err == nil && w.Status != waits.Waiting {
-			used, err = g.waits.Use(ctx, w.ID)
+			used, err = g.cfg.Waits.Use(ctx, w.ID)
 			err = sentence(ctx, err)
 		}
 		switch {
@@ -114,9 +114,9 @@ func (g *Guard) useAnswer(ctx context.Context, grant broker.Grant, tool orchestr
 }
 
 func (g *Guard) beginWait(ctx context.Context, grant broker.Grant, tool orchestrator.Tool, call orchestrator.Approval, verdict rules.Verdict) (waits.Wait, error) {
-	user, life := grant.User, g.approverTimeout
+	user, life := grant.User, g.cfg.ApproverTimeout
 	if verdict.Action == orchestrator.Ask {
-		life = g.approvalTimeout
+		life = g.cfg.ApprovalTimeout
 	}
 	facts := waits.Facts{
 		User: user.Username, Agent: user.Agent, ClientID: user.ClientID, ClientName: user.ClientName,
@@ -126,7 +126,7 @@ func (g *Guard) beginWait(ctx context.Context, grant broker.Grant, tool orchestr
 	for _, origin := range call.Origins { // Of where it was found, an approver sees nothing.
 		facts.Origins = append(facts.Origins, orchestrator.Origin{Value: origin.Value, CallID: origin.CallID})
 	}
-	w, err := g.waits.Begin(ctx, waits.Wait{Owner: user.ID(), TurnID: turnOf(ctx), Arguments: call.Arguments, Facts: facts}, g.addresses[tool.Server], life)
+	w, err := g.cfg.Waits.Begin(ctx, waits.Wait{Owner: user.ID(), TurnID: turnOf(ctx), Arguments: call.Arguments, Facts: facts}, g.addresses[tool.Server], life)
 	return w, sentence(ctx, err)
 }
 

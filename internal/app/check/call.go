@@ -39,7 +39,7 @@ func TryCall(ctx context.Context, cfg config.Config, options Options, call Call,
 	user := call.User
 	if options.SignIn != nil && !options.Offline {
 		s := newChecker(ctx, cfg, options)
-		defer s.close()
+		defer s.client.Close()
 		if user, err = s.user(); err != nil {
 			return err
 		}

@@ -62,7 +62,7 @@ func Run(ctx context.Context, cfg config.Config, options Options, w io.Writer) e
 	parts := []part{{"config", func(context.Context) []finding { return review(cfg, options.Offline) }}}
 	if !options.Offline {
 		s := newChecker(ctx, cfg, options)
-		defer s.close()
+		defer s.client.Close()
 		parts = append(parts, s.parts()...)
 	}
 

@@ -27,8 +27,6 @@ func newChecker(ctx context.Context, cfg config.Config, options Options) *checke
 	return s
 }
 
-func (s *checker) close() { s.client.Close() }
-
 func (s *checker) parts() []part {
 	parts := []part{{"storage", s.storage}, {"provider", s.provider}}
 	if s.user != nil {

@@ -67,10 +67,16 @@ func (d Device) Token(ctx context.Context) (identity.Secret, error) {
 
 func (d Device) signIn(ctx context.Context) (saved, error) {
 	login := saved{URL: d.URL, Issuer: d.Issuer, Resource: d.Audience, Scopes: d.Scopes, Client: cmp.Or(d.Client, DefaultClient)}
-	flow, err := login.deviceFlow(ctx, d.Scopes)
+	provider, err := login.client().Metadata(ctx)
 	if err != nil {
 		return saved{}, err
 	}
+	if provider.DeviceEndpoint == "" {
+		return saved{}, fmt.Errorf("the identity provider %s has no device flow", printable.Line(d.Issuer))
+	}
+	flow := oauth2.Config{ClientID: login.Client, Scopes: d.Scopes, Endpoint: oauth2.Endpoint{
+		DeviceAuthURL: provider.DeviceEndpoint, TokenURL: provider.TokenEndpoint, AuthStyle: oauth2.AuthStyleInParams,
+	}}
 	ctx = context.WithValue(ctx, oauth2.HTTPClient, web)
 	var resource, parameters []oauth2.AuthCodeOption
 	if weburl.Parse(login.Resource) != nil && !d.OmitResource {
@@ -94,19 +100,6 @@ func (d Device) signIn(ctx context.Context) (saved, error) {
 }
 
 func (l *saved) client() *oauthclient.Client { return oauthclient.Public(l.Issuer, l.Client) }
-
-func (l *saved) deviceFlow(ctx context.Context, scopes []string) (*oauth2.Config, error) {
-	provider, err := l.client().Metadata(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if provider.DeviceEndpoint == "" {
-		return nil, fmt.Errorf("the identity provider %s has no device flow", printable.Line(l.Issuer))
-	}
-	return &oauth2.Config{ClientID: l.Client, Scopes: scopes, Endpoint: oauth2.Endpoint{
-		DeviceAuthURL: provider.DeviceEndpoint, TokenURL: provider.TokenEndpoint, AuthStyle: oauth2.AuthStyleInParams,
-	}}, nil
-}
 
 // explain rewords x/oauth2's errors, which can quote a whole reply.
 func (l *saved) explain(err error) error {
