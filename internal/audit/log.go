@@ -61,8 +61,12 @@ func Open(ctx context.Context, db *sqldb.DB, key *secret.Key) (*Log, error) {
 	if err := db.Migrate(ctx, "audit", migrations); err != nil {
 		return nil, err
 	}
-	if err := warnOfOtherKey(ctx, db, key); err != nil {
+	// A lost or mistyped key is caught at the start, and not at the next audit. It is
+	// not refused: one damaged record would then stop the service.
+	if matches, err := EndsUnder(ctx, db, key); err != nil {
 		return nil, err
+	} else if !matches {
+		slog.WarnContext(ctx, "the last audit record does not match secret_key; if the key was replaced, list the old one in previous_secret_keys, and run `deputy audit verify`")
 	}
 	l := &Log{
 		db: db, writer: writer{db: db, hasher: newHasher(key)}, limit: queueLimit,

@@ -3,7 +3,6 @@ package audit
 import (
 	"context"
 	"fmt"
-	"log/slog"
 
 	"example.com/deputy/internal/platform/secret"
 	"example.com/deputy/internal/platform/sqldb"
@@ -112,16 +111,6 @@ func checkObjects(ctx context.Context, db *sqldb.DB, r *row) error {
 		}
 	}
 	return nil
-}
-
-// warnOfOtherKey catches a lost or mistyped key at the start, and not at the
-// next audit. It does not refuse: one damaged record would then stop the service.
-func warnOfOtherKey(ctx context.Context, db *sqldb.DB, key *secret.Key) error {
-	matches, err := EndsUnder(ctx, db, key)
-	if err == nil && !matches {
-		slog.WarnContext(ctx, "the last audit record does not match secret_key; if the key was replaced, list the old one in previous_secret_keys, and run `deputy audit verify`")
-	}
-	return err
 }
 
 // EndsUnder reports whether the last record, if any, was written under key.

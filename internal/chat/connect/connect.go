@@ -56,7 +56,7 @@ func (p *Pages) start(w http.ResponseWriter, r *http.Request, server string) {
 			query.Set(name, value)
 		}
 	}
-	redirect(w, p.PublicURL+"/auth/login?"+query.Encode())
+	websession.Redirect(w, p.PublicURL+"/auth/login?"+query.Encode())
 }
 
 // SignedIn goes on from the sign-in that start asked for.
@@ -88,7 +88,7 @@ func (p *Pages) begin(w http.ResponseWriter, r *http.Request, a connections.Atte
 	}
 	p.Sessions.Bind(w, ticket.State, ticket.Binding, connections.CallbackPath, connections.AttemptLifetime)
 	if login != "" {
-		redirect(w, login)
+		websession.Redirect(w, login)
 		return
 	}
 	_, help := p.Connections.Method(a.Server)
@@ -136,10 +136,4 @@ func (p *Pages) connected(w http.ResponseWriter, r *http.Request, a connections.
 		Kind: audit.KindSession, Outcome: "connected", UserID: a.UserID, User: a.Username, Agent: a.ClientID, ClientID: a.ClientID, Server: a.Server, Granted: scopes,
 	})
 	show(w, r, "connected", page{Attempt: a, Scopes: scopes}, nil)
-}
-
-func redirect(w http.ResponseWriter, location string) {
-	keepPrivate(w)
-	w.Header().Set("Location", location)
-	w.WriteHeader(http.StatusFound)
 }

@@ -56,15 +56,11 @@ func show(w http.ResponseWriter, r *http.Request, name string, p page, problem e
 			status = http.StatusForbidden // There are no credentials that the browser could add.
 		}
 	}
-	keepPrivate(w)
+	// The page's URL may hold a code or a state.
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Referrer-Policy", "no-referrer")
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Content-Security-Policy", policy())
 	w.WriteHeader(status)
 	_ = templates().ExecuteTemplate(w, name, p) // The browser has gone if this fails.
-}
-
-// keepPrivate is for responses whose URLs hold a code or a state.
-func keepPrivate(w http.ResponseWriter) {
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("Referrer-Policy", "no-referrer")
 }

@@ -83,7 +83,7 @@ func (m *Manager) Login(w http.ResponseWriter, r *http.Request) {
 	target.RawQuery = m.authorizationQuery(query, state, a)
 
 	m.site.setAttempt(w, state, m.attempts.SealJSON(a, state))
-	redirect(w, target.String())
+	Redirect(w, target.String())
 }
 
 func (m *Manager) authorizationQuery(query url.Values, state string, a attempt) string {
@@ -147,10 +147,11 @@ func (m *Manager) fail(w http.ResponseWriter, r *http.Request, a attempt, err er
 
 // finish gives the app the outcome in a fragment, which no server's log sees.
 func (m *Manager) finish(w http.ResponseWriter, outcome url.Values) {
-	redirect(w, m.site.origin+"/signed-in#"+outcome.Encode())
+	Redirect(w, m.site.origin+"/signed-in#"+outcome.Encode())
 }
 
-func redirect(w http.ResponseWriter, location string) {
+// Redirect keeps the URLs on both sides private, since they may hold a code or a state.
+func Redirect(w http.ResponseWriter, location string) {
 	w.Header().Set("Location", location)
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("Referrer-Policy", "no-referrer")

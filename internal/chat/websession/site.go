@@ -51,7 +51,7 @@ func (s site) redirected(w http.ResponseWriter, r *http.Request) bool {
 		!serve.IsLoopback(asked.Host) || !serve.IsLoopback(s.url.Host) {
 		return false
 	}
-	redirect(w, s.origin+r.URL.RequestURI())
+	Redirect(w, s.origin+r.URL.RequestURI())
 	return true
 }
 
