@@ -1,7 +1,7 @@
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdcf\ufdf0-\ufefc]/;
 
 /**
- * Gives each block the direction of its first letter outside code. `dir="auto"` cannot:
+ * Gives each block the direction of its first letter outside code and addresses. `dir="auto"` cannot:
  * it passes over children that have a direction, so a list would never follow its items.
  */
 export function setDirections(nodes: DocumentFragment): void {
@@ -14,7 +14,7 @@ export function setDirections(nodes: DocumentFragment): void {
 }
 
 function firstLetter(node: Node): string | undefined {
-  if (node instanceof Text) return /\p{L}/u.exec(node.data)?.[0];
+  if (node instanceof Text) return /\p{L}/u.exec(node.data.replace(/https?:\S+/g, ''))?.[0];
   if (node instanceof Element && node.matches('code, .code, .math, .kind')) return undefined;
   for (const child of node.childNodes) {
     const letter = firstLetter(child);

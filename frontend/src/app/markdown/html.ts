@@ -7,7 +7,7 @@ import { hidePipes, showPipes } from './table-pipes';
 
 const SAFE_URL = /^(https?:\/\/|mailto:)/i;
 const ALERT = /^<p>\[!(note|tip|important|warning|caution)\]\s*(<br>)?/i;
-const BREAK = /(<(code|span)\b.*?<\/\2>)|&lt;br ?\/?&gt;/gi;
+const BREAK = /(<(code|span)\b.*?<\/\2>)|&lt;br *\/?&gt;/gi;
 
 const escape = (text: string) => text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 const formula = ({ raw }: Token) => `<span class="math">${escape(raw.trim())}</span>`;
@@ -22,9 +22,10 @@ const marked = new Marked(cjkFriendly(), footnotes, mathSyntax, asWritten, {
   renderer: {
     // Loading an image would send its address, and whatever was put in it, to a stranger.
     image: ({ raw, href, text }) => anchor(raw, href, escape(`Image: ${text || href}`)),
-    link({ raw, href, tokens }) {
+    link({ raw, href, text, title, tokens }) {
       // Of a linked image, the link counts.
-      return anchor(raw, href, this.parser.parseInline(tokens).replace(/<\/?a\b[^>]*>/g, ''));
+      const label = this.parser.parseInline(tokens).replace(/<\/?a\b[^>]*>/g, '');
+      return anchor(raw, href, title && title !== text ? `${label} (${escape(title)})` : label);
     },
     def: ({ raw, tag, href }) =>
       `<p class="note"><span>[${escape(tag)}]</span> ${anchor(raw, href, escape(raw.replace(/^.*?\]:/, '').trim()))}</p>`,
@@ -55,10 +56,10 @@ const marked = new Marked(cjkFriendly(), footnotes, mathSyntax, asWritten, {
   },
 });
 
-/** What has no scheme, such as `items[0](x)`, was most likely never meant as a link. */
+/** Any other stays as written, such as `items[0](x)` or a phone's number, but for a script or data. */
 function anchor(raw: string, href: string, label: string): string {
   if (SAFE_URL.test(href)) return `<a href="${escape(href)}">${label}</a>`;
-  return /^[a-z]+:/i.test(href) ? label : escape(raw);
+  return /^(javascript|data):/i.test(href) ? label : escape(raw);
 }
 
 /** Splits Markdown into its top-level blocks and the blank runs between them. */

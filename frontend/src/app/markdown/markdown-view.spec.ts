@@ -138,6 +138,17 @@ test.each([
   'Use <br> to break',
   'items[0](x)',
   '[Note]: urgent',
+  '5~~10 and 20~~30',
+  'count(*) or count(*), π*r*r, 192.168.*.*, ****1234 and 12**56**',
+  '**/*.ts and src/**/*.js, /* a */ and /** b **/',
+  '* * * * * and */5 */2',
+  '__my_var__ and __DEV__',
+  String.raw`%APPDATA%\.config, ~\.ssh`,
+  String.raw`..\..\src`,
+  '>100 ms',
+  '>= 10',
+  '${A}_${B} and 5 $ or 10 $',
+  '[call](tel:+15551234) <std::vector>',
 ])('%s is shown as written', (text) => {
   expect(shown(text)).toBe(text);
   expect(all(text, '.math, em, strong, del')).toEqual([]);
@@ -146,6 +157,19 @@ test.each([
 test.each([
   ['~~gone~~', 'del', ['gone']],
   ['**注意：**这是', 'strong', ['注意：']],
+  ['**ملاحظة:**هذا **Note:**this', 'strong', ['ملاحظة:', 'Note:']],
+  [
+    '**a**/**b**, **/help**, **.env**, (*c*), *d*.',
+    'strong, em',
+    ['a', 'b', '/help', '.env', 'c', 'd'],
+  ],
+  ['*so $a*b$ holds*', 'em .math', ['$a*b$']],
+  ['C:\\Temp\\\nD:\\\nwww\\.a.example', 'p', ['C:\\Temp\\D:\\www.a.example']],
+  [String.raw`\(see above\)`, 'p:not(:has(.math))', ['(see above)']],
+  ['见https://a.example/b，然后', 'a', ['https://a.example/b']],
+  ['[a](https://a.example "page 5")', 'a', ['a (page 5)']],
+  ['| a | b |\n|-|-|\n| ``x`|y`` | $$|z|$$ |', 'td > *', ['x`|y', '$$|z|$$']],
+  ['| a | b |\n|-|-|\n| $$ | $$ |', 'td', ['$$', '$$']],
   ['**5** and *6*, total:**7**', 'strong, em', ['5', '6', '7']],
   [
     String.raw`C:\\Users\\bob\\.ssh \[urgent\] \[a=b\] 1\.`,
@@ -185,6 +209,11 @@ test.each([
   '$a_1 * b_2 * c$',
   '$x$',
   '$2x + 1$',
+  '$P(A|B)$',
+  '$ x^2 $',
+  String.raw`$5\%$`,
+  '\\[\nx\n\\]',
+  '\\begin{align*}\na_1 &= b \\\\\nc\\,d\n\\end{align*}',
   '$$\na\n=\n\n- b\n$$',
 ])('%j is one formula, with nothing lost', (formula) => {
   expect(all(`For $5 or $10:\n${formula}\nholds.`, '.math')).toEqual([formula]);
@@ -207,7 +236,7 @@ test('a linked image leads where its link does', () => {
 });
 
 test('each block has a direction of its own', () => {
-  const host = draw('`ls` مرحبا\n\n```\nx = 1;\n```\n\nHello\n\n- שלום\n- hi');
+  const host = draw('`ls` https://a.example مرحبا\n\n```\nx = 1;\n```\n\nHello\n\n- שלום\n- hi');
   const directions = [...host.querySelectorAll('[dir]')].map(
     (block) => `${block.tagName} ${block.getAttribute('dir') ?? ''}`,
   );

@@ -1,32 +1,13 @@
 import { MarkedExtension } from 'marked';
 import { textBefore } from './as-written';
+import { FORMULA, isMath } from './formula';
+import { showPipes } from './table-pipes';
 
-/** As in Pandoc, the dollars hug the formula, and no digit follows: "$5 or $10" has none. */
-export const DOLLAR_MATH = /(?<![\w$])\$(?![\s$])(?:\\.|[^\\$`\n])+(?<!\s)\$(?![\w$])/u;
-
-const INLINE = new RegExp(
-  String.raw`^(?:\$\$[^$]+\$\$(?!\$)|\\\(.+?\\\)|\\\[[^]+?\\\]|${DOLLAR_MATH.source})`,
-  'u',
-);
-const BLOCK = /^ {0,3}(\$\$(?:(?!\$\$)[^])+\$\$|\\\[(?:(?!\\\])[^])+\\\]) *(?:\n|$)/;
-const BLOCK_START = /\n {0,3}(\$\$|\\\[) *\n/;
-
-/** Takes the marks off a formula. */
-export function readMath(source: string): { tex: string; display: boolean } {
-  const mark = /^\$[^$]/.test(source) ? 1 : 2;
-  return { tex: source.slice(mark, -mark), display: /^(\$\$|\\\[)/.test(source) };
-}
-
-/** Tells a formula from prices, and from brackets that were only escaped. */
-function isMath(source: string): boolean {
-  const { tex } = readMath(source);
-  if (/(?<!\\)\\[a-z]|\^/i.test(tex)) return true;
-  if (source.startsWith('\\[')) return /^\s[^]*[=+_][^]*\s$/.test(tex);
-  if (source.startsWith('\\(')) return !/^\p{L}{4}[\p{L}\s,.]*$/u.test(tex);
-  if (/[=_]/.test(tex)) return true;
-  if (/^\d/.test(tex) && !/^[\w.()]+( ?[-+*/<>] ?[\w.()]+)*$/.test(tex)) return false;
-  return !/[^\p{ASCII}\p{Script=Greek}\p{Sm}]|(^|\s)\p{L}{2,}(\s|$)/u.test(tex);
-}
+const INLINE = new RegExp(String.raw`^(?:${FORMULA.source}|\\\[[^]+?\\\])`, 'u');
+const EVERY_FORMULA = new RegExp(FORMULA, 'gu');
+const BLOCK =
+  /^ {0,3}(\$\$(?:(?!\$\$)[^])+\$\$|\\\[(?:(?!\\\])[^])+\\\]|\\begin(\{[a-z]+\*?\})[^]+?\\end\2) *(?:\n|$)/;
+const BLOCK_START = /\n {0,3}(\$\$|\\\[|\\begin\{[a-z]+\*?\}) *\n/;
 
 /** Finds formulas, as tokens whose `raw` is the source. The library is needed only to draw them. */
 export const mathSyntax: MarkedExtension = {
@@ -37,7 +18,9 @@ export const mathSyntax: MarkedExtension = {
       start: (source) => BLOCK_START.exec(source)?.index,
       tokenizer(source) {
         const [raw, formula] = BLOCK.exec(source) ?? [];
-        return raw && formula && isMath(formula) ? { type: 'mathBlock', raw } : undefined;
+        return raw && formula && isMath(showPipes(formula))
+          ? { type: 'mathBlock', raw }
+          : undefined;
       },
     },
     {
@@ -47,10 +30,15 @@ export const mathSyntax: MarkedExtension = {
       tokenizer(source, tokens) {
         const raw = INLINE.exec(source)?.[0];
         const inWord = raw?.startsWith('$') && /[\w$]$/.test(textBefore(tokens));
-        return raw && !inWord && isMath(raw) ? { type: 'math', raw } : undefined;
+        return raw && !inWord && isMath(showPipes(raw)) ? { type: 'math', raw } : undefined;
       },
     },
   ],
+  // A star in a formula closes no emphasis.
+  hooks: {
+    emStrongMask: (source) =>
+      source.replace(EVERY_FORMULA, (raw) => (isMath(raw) ? raw.replace(/[*_]/g, '+') : raw)),
+  },
   // A line with only "=" in a formula is no underlined heading.
   tokenizer: {
     lheading: (source) => (BLOCK_START.test(source.split('\n\n', 1).join()) ? undefined : false),

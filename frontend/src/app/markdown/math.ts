@@ -1,6 +1,6 @@
 import DOMPurify from 'dompurify';
 import katex from 'katex';
-import { readMath } from './math-syntax';
+import { readMath } from './formula';
 
 const MAX_LENGTH = 10_000;
 const CACHED = 500;

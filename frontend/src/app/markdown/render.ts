@@ -2,6 +2,7 @@ import DOMPurify from 'dompurify';
 import { CodeBlock } from './code-block';
 import { setDirections } from './direction';
 import { linkNotes } from './footnotes';
+import { readMath } from './formula';
 import { onDemand } from './on-demand';
 
 // An answer is untrusted text. There are three guards, each enough alone to
@@ -37,7 +38,7 @@ export function toNodes(html: string): DocumentFragment {
   for (const list of nodes.querySelectorAll('ol')) fitNumbers(list);
   setDirections(nodes);
   for (const formula of nodes.querySelectorAll<HTMLElement>('.math')) {
-    if (/^(\$\$|\\\[)/.test(formula.textContent)) formula.tabIndex = 0; // It may have to scroll.
+    if (readMath(formula.textContent).display) formula.tabIndex = 0; // It may have to scroll.
     withMath(({ drawMath }) => {
       drawMath(formula);
     });

@@ -1,10 +1,11 @@
-import { DOLLAR_MATH } from './math-syntax';
+import { FORMULA } from './formula';
 
 /** Stands for a pipe that parts no cells. Unicode keeps it for such use, and it is as long. */
 const KEPT_PIPE = '\ufdd0';
 
 const PIPE = /(?<!\\)\|/g;
-const CODE_OR_MATH = new RegExp(`(\`+)[^\`]+\\1|\\\\\\(.+?\\\\\\)|${DOLLAR_MATH.source}`, 'gu');
+const CODE = /(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/;
+const CODE_OR_MATH = new RegExp(`${CODE.source}|${FORMULA.source}`, 'gu');
 const RULE_ROW = /^[\s>]*\|?(\s*:?-+:?\s*\|)+(\s*:?-+:?)?\s*$/;
 
 /**
@@ -20,6 +21,8 @@ export function hidePipes(source: string): string {
       columns = line.match(/-+/g)?.length ?? Infinity;
       return line;
     }
+    // A row that fits is left alone: the prices $$ and $$ have no formula between them.
+    if (line.replace(/^[\s>]*\||\|\s*$/g, '').split(PIPE).length === columns) return line;
     const row = line.replace(CODE_OR_MATH, (span) => span.replace(PIPE, KEPT_PIPE));
     const [first, last] = [row.search(/[^\s>]/), row.trimEnd().length - 1];
     let cells = 1;
