@@ -24,10 +24,10 @@ const hand = (target: Locator, how: 'paste' | 'drop', name: string) =>
     [how, name] as const,
   );
 
-const file = (name: string, mimeType: string, content: string) => ({
+const file = (name: string, mimeType: string, content: string, encoding?: 'utf16le') => ({
   name,
   mimeType,
-  buffer: Buffer.from(content),
+  buffer: Buffer.from(content, encoding),
 });
 
 test('files are picked, pasted and dropped, and stay with their message', async ({
@@ -43,7 +43,7 @@ test('files are picked, pasted and dropped, and stay with their message', async 
   await (
     await picking
   ).setFiles([
-    file('notes.txt', 'text/plain', 'Tray 2 <b>jams</b>'),
+    file('notes.txt', 'text/plain', '\ufeffTray 2 <b>jams</b>', 'utf16le'),
     file('terms.pdf', 'application/pdf', '%PDF-1.7'),
     file('huge.log', 'text/plain', 'x'.repeat(2 << 20)),
     file('app.zip', 'application/zip', 'PK\x03\x04\0'),

@@ -46,6 +46,12 @@ export function refusalOf(file: File, others: readonly Attached[], limits?: Limi
   return '';
 }
 
+/** Windows writes text as UTF-16, with a mark at its start that gives the order of the bytes. */
+export function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
+}
+
 /** Why a file that was taken for text is none, if its first bytes show that. */
 export async function refusalOfContent(file: File): Promise<string> {
   const start = await file
@@ -54,8 +60,7 @@ export async function refusalOfContent(file: File): Promise<string> {
     .catch(() => undefined);
   if (!start) return 'It cannot be read.';
   const bytes = new Uint8Array(start);
-  const utf16 = (bytes[0] ?? 0) >= 0xfe && (bytes[1] ?? 0) >= 0xfe;
-  return kindOf(file) === 'text' && !utf16 && bytes.includes(0)
+  return kindOf(file) === 'text' && encodingOf(bytes) === 'utf-8' && bytes.includes(0)
     ? `Its type is not supported. ${TYPES}`
     : '';
 }

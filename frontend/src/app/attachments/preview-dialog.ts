@@ -19,7 +19,7 @@ import { Accounts } from '../accounts/accounts';
 import { Callout } from '../design/callout';
 import { download } from '../design/download';
 import { Skeleton } from '../design/skeleton';
-import { Attached, kindOf, sizeOf } from './attached';
+import { Attached, encodingOf, kindOf, sizeOf } from './attached';
 import { Picture } from './picture';
 
 const SHOWN_BYTES = 100 * 1024;
@@ -95,7 +95,8 @@ export class PreviewDialog {
   protected readonly content = resource({
     loader: async () => {
       const blob = await this.preview.bytes();
-      const text = this.kind === 'text' ? await blob.slice(0, SHOWN_BYTES).text() : '';
+      const start = new Uint8Array(await blob.slice(0, SHOWN_BYTES).arrayBuffer());
+      const text = this.kind === 'text' ? new TextDecoder(encodingOf(start)).decode(start) : '';
       return { blob, text, bytes: () => Promise.resolve(blob) };
     },
   });

@@ -9,6 +9,8 @@ import { tokenRefusal } from '../turn/wording';
 
 export type Format = 'md' | 'json';
 
+const MARKS = /[<`~*\\]|\]\(|\b_|^\s*[#>=-]/m;
+
 /** Saves a conversation as it is stored. The JSON is the API's own, byte for byte. */
 export async function exportConversation(api: Api, id: string, format: Format): Promise<void> {
   const json = await api.conversationText(id);
@@ -20,8 +22,8 @@ export async function exportConversation(api: Api, id: string, format: Format): 
 export function toMarkdown({ title, turns }: Pick<StoredConversation, 'title' | 'turns'>): string {
   const sections = turns.map(restore).flatMap((turn) => [
     '## You',
-    // What the user typed was shown as plain text, and an open fence would take the rest along.
-    turn.prompt.trim() && (/<|```|~~~/.test(turn.prompt) ? fenced(turn.prompt) : turn.prompt),
+    // What the user typed was shown as plain text, and must not become a heading or an image.
+    turn.prompt.trim() && (MARKS.test(turn.prompt) ? fenced(turn.prompt) : turn.prompt),
     ...turn.files.map(({ name, size }) => `Attached: ${plain(name)} (${sizeOf(size)})`),
     '## Deputy',
     ...turn.parts.map((part) => tell(part, turn)),
@@ -32,10 +34,8 @@ export function toMarkdown({ title, turns }: Pick<StoredConversation, 'title' | 
 
 function tell(part: Part, turn: Turn): string {
   switch (part.kind) {
-    case 'text': {
-      const open = (part.text.match(/^```/gm)?.length ?? 0) % 2 === 1;
-      return part.text.trim() + (open ? '\n```' : '');
-    }
+    case 'text':
+      return `${part.text.trim()}\n${openFence(part.text)}`.trim();
     case 'call': {
       const state = markOf(stateOf(part, turn.status)).label;
       const line = plain(`${part.tool} on ${part.server}: ${state}. ${part.result?.reason ?? ''}`);
@@ -48,6 +48,16 @@ function tell(part: Part, turn: Turn): string {
     default:
       return `> ${plain(part.text)}`;
   }
+}
+
+/** The fence that a cut-off answer has left open, which would take all the rest along. */
+function openFence(text: string): string {
+  let open = '';
+  for (const [, fence = '', info] of text.matchAll(/^(`{3,}|~{3,})([^`\n]*)$/gm)) {
+    if (!open) open = fence;
+    else if (fence.startsWith(open) && !info?.trim()) open = '';
+  }
+  return open;
 }
 
 const plain = (text: string) =>

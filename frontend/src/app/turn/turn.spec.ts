@@ -65,6 +65,7 @@ test.each([
 });
 
 test('a screen reader hears the answer without its marks', () => {
+  expect(announcement(turnOf(text('**2*3*4**'), done))).toBe('Deputy answered: 2*3*4');
   expect(announcement(turnOf(text('**Two** `open` tickets\\.'), done))).toBe(
     'Deputy answered: Two open tickets.',
   );

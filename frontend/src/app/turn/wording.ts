@@ -114,7 +114,8 @@ export function announcement(turn: Turn): string {
   const standing = standingWrites(turn)?.what;
   if (turn.status === 'stopped') return standing ?? 'Stopped.';
   const errors = turn.parts.flatMap((part) => (part.kind === 'error' ? [part.text] : []));
-  const spoken = answerOf(turn).replace(/\\(?=\W)|[*`#|]|-{3,}/g, ''); // Markdown's marks are noise when read aloud
+  // Markdown's marks are noise when read aloud, but without its star 2*3 would be 23.
+  const spoken = answerOf(turn).replace(/(\d[*|]+(?=\d))|\\(?=\W)|[*`#|]|-{3,}/g, '$1');
   return [
     turn.status === 'failed' ? (standing ?? 'The turn failed.') : 'Deputy answered:',
     ...errors,
