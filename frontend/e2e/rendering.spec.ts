@@ -54,7 +54,9 @@ test('an answer has code, maths, notes and tables as it streams, and prints whol
     'ltr',
   );
 
-  reply.say(REST).end();
+  reply.say(REST);
+  await expect(answer).toContainText('By the clock.');
+  reply.end();
   await expect(ui.button('Tokens')).toBeVisible();
   await expect(answer.locator('.katex')).toHaveCount(2);
   await expect(answer).toContainText(String.raw`$\nosuch{x}$ stays`);
@@ -62,6 +64,7 @@ test('an answer has code, maths, notes and tables as it streams, and prints whol
   const width = async (selector: string) =>
     (await answer.locator(selector).first().boundingBox())?.width ?? NaN;
   expect((await width('ol')) - (await width('ol li')), 'room for the number').toBeGreaterThan(50);
+  await expect(answer.locator('ol li').first()).toHaveCSS('list-style-type', 'decimal');
   expect(await width('td:has(br)')).toBeGreaterThan(200);
   await expect(answer.getByRole('cell').first()).toHaveText('a | b');
   await expectAccessibleAnywhere(page, 'answer');

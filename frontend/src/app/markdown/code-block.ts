@@ -49,7 +49,9 @@ export class CodeBlock {
   }
 
   private paint(span: HTMLElement, text: string): HTMLElement {
-    span.textContent = text;
+    const had = span.textContent;
+    if (text.startsWith(had)) span.append(text.slice(had.length));
+    else span.textContent = text;
     const language = /^[\w+#-]+/.exec(this.info)?.[0];
     if (language && language !== 'text' && text.length <= WHOLE_LENGTH)
       withHighlighter(({ highlight }) => {

@@ -3,6 +3,7 @@ import hljs from 'highlight.js/lib/common';
 import dockerfile from 'highlight.js/lib/languages/dockerfile';
 import http from 'highlight.js/lib/languages/http';
 import powershell from 'highlight.js/lib/languages/powershell';
+import { patchChildren } from './patch';
 
 for (const [name, grammar] of Object.entries({ dockerfile, http, powershell }))
   hljs.registerLanguage(name, grammar);
@@ -16,5 +17,5 @@ export function highlight(element: HTMLElement, language: string): void {
     ALLOWED_ATTR: ['class'],
     RETURN_DOM_FRAGMENT: true,
   })?.firstChild;
-  if (coloured?.textContent === code) element.replaceChildren(...coloured.childNodes);
+  if (coloured?.textContent === code) patchChildren(element, coloured);
 }

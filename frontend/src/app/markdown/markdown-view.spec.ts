@@ -66,6 +66,16 @@ test('finished blocks keep their elements, and so the reader keeps a selection',
   ]);
 });
 
+test('a growing block keeps the parts that have not changed', () => {
+  const host = document.createElement('div');
+  const view = new MarkdownView(host);
+  view.update('- $x$ one\n- $y$ tw', true);
+  const formulas = [...host.querySelectorAll('.math')];
+  view.update('- $x$ one\n- $y$ two\n- three', true);
+  expect(formulas.map((formula) => host.contains(formula))).toEqual([true, true]);
+  expect(host.querySelectorAll('li')[1]?.lastChild?.textContent).toBe(' two');
+});
+
 test('a link that is defined at the end is found', () => {
   const host = document.createElement('div');
   const view = new MarkdownView(host);

@@ -1,6 +1,7 @@
 import { Token, Tokens } from 'marked';
 import { CodeBlock } from './code-block';
 import { toBlocks, toHtml } from './html';
+import { patch } from './patch';
 import { toNodes } from './render';
 import { showPipes } from './table-pipes';
 
@@ -56,8 +57,12 @@ export class MarkdownView {
   }
 
   private draw(index: number, html: string): void {
-    if (this.drawn[index]?.html !== html)
-      this.put(index, { html, nodes: [...toNodes(html).childNodes] });
+    const old = this.drawn[index];
+    if (old?.html === html) return;
+    const nodes = [...toNodes(html).childNodes];
+    if (old?.nodes.length !== nodes.length) this.put(index, { html, nodes });
+    else
+      this.drawn[index] = { html, nodes: old.nodes.map((was, i) => patch(was, nodes[i] ?? was)) };
   }
 
   private drawCode(index: number, { lang = '', text }: Tokens.Code, growing: boolean): void {

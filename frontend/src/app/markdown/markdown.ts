@@ -20,7 +20,7 @@ const PACE = 10;
 @Component({
   selector: 'dp-markdown',
   template: '',
-  host: { dir: 'ltr', '(click)': 'copyCode($event.target)' },
+  host: { dir: 'ltr', '[class.growing]': 'growing()', '(click)': 'copyCode($event.target)' },
   changeDetection: ChangeDetectionStrategy.OnPush,
 })
 export class Markdown {
@@ -41,6 +41,7 @@ export class Markdown {
         const began = performance.now();
         view.update(text, growing);
         showAddresses(host, this.isVouched());
+        if (growing) markSettled(host);
         if (growing) host.getBoundingClientRect(); // Laying it out is most of the cost, so it counts.
         restUntil = began + (performance.now() - began) * PACE;
       };
@@ -59,4 +60,10 @@ export class Markdown {
     button.textContent = this.clipboard.copy(code.replace(/\n$/, '')) ? 'Copied' : 'Not copied';
     setTimeout(() => (button.textContent = 'Copy'), 2000);
   }
+}
+
+/** In a style sheet, `:nth-last-child` would have every block styled again with each new one. */
+function markSettled(host: HTMLElement): void {
+  for (const block of host.querySelectorAll(':scope > :not([data-settled]):nth-last-child(n + 3)'))
+    block.setAttribute('data-settled', '');
 }

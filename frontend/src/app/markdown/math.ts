@@ -49,8 +49,11 @@ function typeset(source: string): DocumentFragment | null {
   if (source.length > MAX_LENGTH) return null;
   const { tex, display } = readMath(source);
   try {
-    // In TeX a percent sign hides the rest of its line.
-    const html = katex.renderToString(tex.replace(/(?<!\\)%/g, '\\%'), {
+    // In TeX a percent sign hides the rest of its line, and these would number their lines.
+    const plain = tex
+      .replace(/(?<!\\)%/g, '\\%')
+      .replace(/(\\(?:begin|end)\{(?:equation|align|alignat|gather))\}/g, '$1*}');
+    const html = katex.renderToString(plain, {
       displayMode: display,
       maxSize: 10,
       strict: 'ignore',

@@ -37,6 +37,8 @@ export function toNodes(html: string): DocumentFragment {
     pre.replaceWith(new CodeBlock(pre.title).update(pre.textContent, false).element);
   for (const list of nodes.querySelectorAll('ol')) fitNumbers(list);
   setDirections(nodes);
+  for (const block of nodes.children)
+    if (block.querySelector('.math')) block.setAttribute('data-formulas', '');
   for (const formula of nodes.querySelectorAll<HTMLElement>('.math')) {
     if (readMath(formula.textContent).display) formula.tabIndex = 0; // It may have to scroll.
     withMath(({ drawMath }) => {
