@@ -1,6 +1,16 @@
 import { defineConfig } from '@playwright/test';
 import { chromiumPath } from './e2e/support/chromium';
 
+// Chromium draws its own address bar with web pages, which cost each test's window more
+// than a second of CPU. Naming any feature replaces Playwright's list, so that follows.
+const UNWANTED = `WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup WebUIReloadButton
+  InitialWebUI PreloadTopChromeWebUI
+  AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose HttpsUpgrades
+  HttpsFirstBalancedModeAutoEnable LensOverlay MediaRouter PaintHolding
+  SuppressFullscreenFromUnfocusedView ThirdPartyStoragePartitioning
+  AvoidCorsURLLoaderRestartOnRedirect TcpPortRandomizationWin OptimizationHints
+  NetworkTimeServiceQuerying AimEnabled PreconnectToSearch`.split(/\s+/);
+
 export default defineConfig({
   testDir: 'e2e',
   globalSetup: './e2e/support/setup.ts',
@@ -22,6 +32,7 @@ export default defineConfig({
       args: [
         '--disable-gpu',
         '--disable-quic',
+        `--disable-features=${UNWANTED.join()}`,
         '--disable-background-networking',
         '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
       ],
