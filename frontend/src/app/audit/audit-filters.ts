@@ -2,6 +2,7 @@ import { ChangeDetectionStrategy, Component, computed, inject, input, signal } f
 import { MatButton } from '@angular/material/button';
 import { Router, RouterLink } from '@angular/router';
 import { AuditRecord } from '../api/resources';
+import { widerThan } from '../design/media';
 import {
   CHOICES,
   Filters,
@@ -36,15 +37,20 @@ import {
       color: var(--bad);
       font-size: 0.875rem;
     }
-    a {
+    a,
+    button {
       justify-self: start;
     }
+    :host(.folded) label:nth-of-type(n + 3) {
+      display: none;
+    }
   `,
-  host: { role: 'search', 'aria-label': 'Filters' },
+  host: { role: 'search', 'aria-label': 'Filters', '[class.folded]': 'folded()' },
   changeDetection: ChangeDetectionStrategy.OnPush,
 })
 export class AuditFilters {
   private readonly router = inject(Router);
+  private readonly wide = widerThan(600);
 
   readonly filters = input.required<Filters>();
   readonly seesAll = input.required<boolean>();
@@ -57,6 +63,9 @@ export class AuditFilters {
   /** The label of a time box that was left half typed. */
   protected readonly unfinished = signal('');
   protected readonly filtered = computed(() => Object.values(this.filters()).some(Boolean));
+  protected readonly opened = signal(false);
+  /** On a phone, all the boxes would fill the screen. One that is in use is never hidden. */
+  protected readonly folded = computed(() => !this.wide() && !this.opened() && !this.filtered());
   protected readonly textBoxes = computed(() => [
     ...(this.seesAll() || this.filters()['user'] ? [USER_BOX] : []),
     ...TEXT_BOXES,

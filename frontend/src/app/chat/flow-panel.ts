@@ -35,11 +35,16 @@ import { LiveTurn } from '../turn/live-turn';
       padding: 0 1rem 1rem;
     }
     header {
+      position: sticky;
+      top: 0;
+      z-index: 2;
       display: flex;
+      flex: none;
       align-items: center;
       justify-content: space-between;
       height: 3.5rem;
       margin-right: -0.375rem;
+      background: var(--sunken);
     }
     p {
       margin-bottom: 1.125rem;

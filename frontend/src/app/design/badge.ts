@@ -13,7 +13,7 @@ import { markOf } from './mark';
       align-items: center;
       gap: 0.3em;
       padding: 0.125rem 0.5rem 0.125rem 0.4rem;
-      border-radius: 1rem;
+      border-radius: 0.75rem;
       background: var(--tone-tint);
       color: var(--tone);
       font-size: 0.75rem;

@@ -19,6 +19,7 @@ import { Icon, IconName } from './icon';
       gap: 0.5rem;
       padding: 3rem 1.5rem;
       text-align: center;
+      text-wrap: balance;
     }
     span {
       display: grid;
