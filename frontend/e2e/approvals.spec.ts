@@ -58,6 +58,28 @@ test.describe(() => {
   });
 });
 
+test.describe(() => {
+  const rules = [{ tool: 'delete_ticket', then: 'approve', approvers: ['viewer'] }];
+  test.use({ settings: { servers: { ticketing: { rules } } } });
+
+  test('a second person’s yes leaves the user’s own question standing', async ({ page, ui }) => {
+    const card = page.getByRole('group', { name: 'Approval' });
+    await ui.signIn('carol', 'alice');
+    await ui.ask('Delete ticket 3');
+    await expect(card).toContainText('After their yes, it needs yours too.');
+
+    const carol = await ui.newTab('/approvals');
+    await carol.switchTo('carol');
+    await carol.button('Approve').click();
+    await page.bringToFront();
+    await expect(card).toContainText(/Deputy needs your approval.*carol approved/);
+    await expect(ui.button('Approve')).toBeEnabled();
+    await expectAccessibleAnywhere(page, 'also-asks');
+    await ui.button('Approve').click();
+    await expect(ui.lastTurn).toContainText(/Approved by carol.*Deleted ticket 3/s);
+  });
+});
+
 test('a card shows where a target came from, and remembers only a harmless yes', async ({
   page,
   ui,

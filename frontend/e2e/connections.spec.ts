@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { Page } from '@playwright/test';
+import { expectAccessible, expectAccessibleAnywhere } from './support/axe';
 import { ROOT } from './support/demo';
 import { test as base, expect } from './support/test';
 
@@ -49,6 +50,7 @@ test('a user connects a server in the chat, is refreshed, steps up and disconnec
   await ui.signIn('alice', 'bob');
   await ui.send('Who am I in notes?');
   await expect(ui.flow).toContainText('Not connected');
+  await expectAccessibleAnywhere(page, 'connect');
 
   const tab = await connect();
   await consent(tab, 'Deny');
@@ -56,6 +58,7 @@ test('a user connects a server in the chat, is refreshed, steps up and disconnec
   await tab.getByRole('link', { name: 'Try again' }).click();
   await consent(tab, 'Allow');
   await expect(tab.getByRole('main')).toContainText(/notes is connected[^]*for bob/);
+  await expectAccessible(tab, 'connected');
   await tab.close();
   await expect(ui.lastTurn).toContainText('You are robert.');
   await expect(ui.flow).toContainText(/The user’s own accounts.*Granted.*whoami.*Done/);
@@ -82,6 +85,7 @@ test('a user connects a server in the chat, is refreshed, steps up and disconnec
   await crm.getByLabel('Key for crm').fill('mistyped');
   await crm.getByRole('button', { name: 'Connect' }).click();
   await expect(crm.getByRole('alert')).toContainText('did not accept that key');
+  await expectAccessibleAnywhere(page, 'connections');
   await crm.getByLabel('Key for crm').fill((await control()).issued[2] ?? '');
   await crm.getByRole('button', { name: 'Connect' }).click();
   await expect(crm).toContainText(/Connected.*The key is saved/);

@@ -1,6 +1,6 @@
 import { Page } from '@playwright/test';
 import { readFile } from 'node:fs/promises';
-import { expectAccessibleAnywhere } from './support/axe';
+import { expectAccessible, expectAccessibleAnywhere } from './support/axe';
 import { expect, test } from './support/test';
 
 const links = (page: Page) => page.getByRole('region', { name: 'Conversations' }).getByRole('link');
@@ -109,13 +109,5 @@ test('a long list keeps its place, and is searched and pinned', async ({ page, u
   await page.setViewportSize({ width: 390, height: 844 });
   await ui.button('Open the menu').click();
   await expect(ui.account).toBeVisible();
-  const small = await page.locator('button, nav a, input, summary').evaluateAll((controls) =>
-    controls
-      .filter((control) => {
-        const { width, height } = control.getBoundingClientRect();
-        return width > 0 && Math.min(width, height) < 43.5;
-      })
-      .map(({ outerHTML }) => outerHTML),
-  );
-  expect(small, 'controls too small for a thumb').toEqual([]);
+  await expectAccessible(page, 'list');
 });

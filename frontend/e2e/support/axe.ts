@@ -1,7 +1,9 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import { expect, Page, test } from '@playwright/test';
 
-/** Axe finds nothing serious in either theme, and the page is not too wide. */
+const PHONE = 390;
+
+/** Axe finds nothing serious in either theme, the page is not too wide, and a thumb fits. */
 export async function expectAccessible(page: Page, name: string): Promise<void> {
   for (const colorScheme of ['light', 'dark'] as const) {
     await page.emulateMedia({ colorScheme });
@@ -23,11 +25,24 @@ export async function expectAccessible(page: Page, name: string): Promise<void> 
     ),
   );
   expect.soft(Math.max(...overflow), `${name} scrolls sideways`).toBe(0);
+  if (page.viewportSize()?.width === PHONE)
+    expect.soft(await smallControls(page), `${name}, too small for a thumb`).toEqual([]);
 }
+
+/** A box to tick is as large as its label. */
+const smallControls = (page: Page) =>
+  page.locator('button, nav a, input, select, summary').evaluateAll((controls) =>
+    controls
+      .filter((control) => {
+        const { width, height } = (control.closest('label') ?? control).getBoundingClientRect();
+        return width > 0 && Math.min(width, height) < 43.5;
+      })
+      .map(({ outerHTML }) => outerHTML),
+  );
 
 /** The same on a phone and then on a desktop, for a sight that the tour does not have. */
 export async function expectAccessibleAnywhere(page: Page, name: string): Promise<void> {
-  for (const width of [390, 1440]) {
+  for (const width of [PHONE, 1440]) {
     await page.setViewportSize({ width, height: 900 });
     await expect(page.getByRole('navigation', { name: 'Main' })).toBeVisible({
       visible: width > 900,

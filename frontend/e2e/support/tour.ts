@@ -59,10 +59,14 @@ export async function tour(
   await ui.button('Details').first().click();
   await expect(page.getByRole('list', { name: 'The call’s records' })).toBeVisible();
   await at('audit', 'resolve_ticket');
+  if (narrow) await ui.button('More filters').click();
+  await expect(page.getByLabel('Until')).toBeVisible();
   await page.goto(
     (await page.getByRole('link', { name: 'The provider’s own log' }).getAttribute('href')) ?? '',
   );
   await at('provider-log', 'tickets:write');
+  await page.goto('/turns/gone');
+  await at('turn-gone', 'This turn cannot be shown');
   await page.goto('/nowhere');
   await at('not-found', 'There is no such page');
 
