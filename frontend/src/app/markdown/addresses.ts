@@ -10,9 +10,9 @@ export const addressKey = (address: string): string =>
  * text. A planted text can have the model hide what it has read in a link. The address is
  * in the page, and not behind a click, since there are many ways to open a link.
  */
-export function showAddresses(host: HTMLElement, isVouched: (key: string) => boolean): void {
+export function showAddresses(block: Element, isVouched: (key: string) => boolean): void {
   const links = 'a[href]:not([href^="#"], [data-judged])';
-  for (const link of host.querySelectorAll<HTMLAnchorElement>(links)) {
+  for (const link of block.querySelectorAll<HTMLAnchorElement>(links)) {
     link.dataset['judged'] = '';
     // The browser's own spelling shows a look-alike letter or a hidden character.
     const isItsText = addressKey(link.textContent) === addressKey(link.href);

@@ -40,8 +40,11 @@ export class Markdown {
       const draw = () => {
         const began = performance.now();
         view.update(text, growing);
-        showAddresses(host, this.isVouched());
-        if (growing) markSettled(host);
+        // Searching the whole answer would cost more with every formula in it. A block that
+        // is drawn again loses its mark.
+        const open = [...host.children].filter((block) => !block.hasAttribute('data-settled'));
+        for (const block of open) showAddresses(block, this.isVouched());
+        if (growing) for (const block of open.slice(0, -2)) block.setAttribute('data-settled', '');
         if (growing) host.getBoundingClientRect(); // Laying it out is most of the cost, so it counts.
         restUntil = began + (performance.now() - began) * PACE;
       };
@@ -60,10 +63,4 @@ export class Markdown {
     button.textContent = this.clipboard.copy(code.replace(/\n$/, '')) ? 'Copied' : 'Not copied';
     setTimeout(() => (button.textContent = 'Copy'), 2000);
   }
-}
-
-/** In a style sheet, `:nth-last-child` would have every block styled again with each new one. */
-function markSettled(host: HTMLElement): void {
-  for (const block of host.querySelectorAll(':scope > :not([data-settled]):nth-last-child(n + 3)'))
-    block.setAttribute('data-settled', '');
 }
