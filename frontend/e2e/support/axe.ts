@@ -31,10 +31,11 @@ export async function expectAccessible(page: Page, name: string): Promise<void> 
 
 /** A box to tick is as large as its label. */
 const smallControls = (page: Page) =>
-  page.locator('button, nav a, input, select, summary').evaluateAll((controls) =>
+  page.locator('button, dp-app nav a, input, select, summary').evaluateAll((controls) =>
     controls
       .filter((control) => {
-        const { width, height } = (control.closest('label') ?? control).getBoundingClientRect();
+        const label = control.matches('[type=checkbox]') ? control.closest('label') : null;
+        const { width, height } = (label ?? control).getBoundingClientRect();
         return width > 0 && Math.min(width, height) < 43.5;
       })
       .map(({ outerHTML }) => outerHTML),

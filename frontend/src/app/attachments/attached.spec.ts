@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { kindOf, Limits, refusalOf } from './attached';
+import { encodingOf, kindOf, Limits, refusalOf } from './attached';
 
 const LIMITS: Limits = { kinds: ['text', 'image'], bytes: 2048, count: 2, taker: 'small' };
 const file = (type: string, size = 1) => new File([new Uint8Array(size)], 'a', { type });
@@ -10,6 +10,11 @@ test('TypeScript and SVG are text, whatever the browser calls them', () => {
     'text',
     'text',
   ]);
+});
+
+test('a mark at its start tells a text’s encoding', () => {
+  const starts = [Uint8Array.of(0xff, 0xfe), Uint8Array.of(0xfe, 0xff), Uint8Array.of(0x61)];
+  expect(starts.map(encodingOf)).toEqual(['utf-16le', 'utf-16be', 'utf-8']);
 });
 
 test.each([
