@@ -113,6 +113,7 @@ test('nothing in an answer loads or runs, and code can be copied', async ({
   await expect(turn.getByRole('cell')).toHaveText(['1', '2']);
   await expect(turn).toContainText("<script>document.title='ran'</script>");
   await expect(turn.locator('img, script, iframe, style, a:not([href^="http://"])')).toHaveCount(0);
+  await expect(turn).toContainText(`Image: pixel (${model.url}/image)`);
   await turn.getByText('click me').click();
 
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
