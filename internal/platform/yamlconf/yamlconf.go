@@ -104,7 +104,9 @@ func Load(target any, sources ...Source) error { return loadSome(target, nil, so
 
 // LoadKeys is [Load] for some of the top-level keys. It passes over the others
 // and validates nothing, so their variables need not be set.
-func LoadKeys(target any, keys []string, sources ...Source) error { return loadSome(target, keys, sources) }
+func LoadKeys(target any, keys []string, sources ...Source) error {
+	return loadSome(target, keys, sources)
+}
 
 func loadSome(target any, only []string, sources []Source) error {
 	env, err := readEnvironment(sources)
