@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"os/exec"
@@ -77,7 +78,11 @@ func TestAuditCommands(t *testing.T) {
 	}
 	o.use("a turn and a backup", "{}", "{}", func(t *testing.T, d *demotest.Demo) {
 		createTicketAsBob(t, d)
-		d.Query(t, "chatapi", "VACUUM INTO ?", filepath.Join(o.dir, "backup.db"))
+		live, err := sql.Open("sqlite3", "file:"+filepath.Join(o.dir, "chatapi.db")+"?mode=ro&_busy_timeout=10000")
+		testenv.Must(t, err)
+		defer live.Close()
+		_, err = live.ExecContext(t.Context(), "VACUUM INTO ?", filepath.Join(o.dir, "backup.db"))
+		testenv.Must(t, err)
 	})
 	head := o.head("chatapi.db")
 	o.run(2, "no secret key", "audit", "verify", "--database", "backup.db")
