@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/deputy/broker"
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/sets"
 	"example.com/deputy/orchestrator"
 )
@@ -83,19 +84,14 @@ func (f field) words() []string {
 func (f form) schema() json.RawMessage {
 	var names, properties []string
 	add := func(name string, words []string) {
-		names = append(names, asJSON(name))
-		properties = append(properties, asJSON(name)+`:{"type":"string","enum":`+asJSON(words)+`}`)
+		names = append(names, name)
+		properties = append(properties, fmt.Sprintf(`%s:{"type":"string","enum":%s}`, rawjson.Of(name), rawjson.Of(words)))
 	}
 	add(intentKey, f.intents())
 	for _, field := range f {
 		add(field.server.Name, field.words())
 	}
-	return fmt.Appendf(nil, `{"type":"object","properties":{%s},"required":[%s],"additionalProperties":false}`, strings.Join(properties, ","), strings.Join(names, ","))
-}
-
-func asJSON[T string | []string](text T) string {
-	encoded, _ := json.Marshal(text) // Every string has an encoding.
-	return string(encoded)
+	return fmt.Appendf(nil, `{"type":"object","properties":{%s},"required":%s,"additionalProperties":false}`, strings.Join(properties, ","), rawjson.Of(names))
 }
 
 // describe says all that the schema does, since providers need not show that to
@@ -119,9 +115,9 @@ func (f form) describe(system *strings.Builder) {
 func (f form) reminder() string {
 	var words, blanks []string
 	for _, field := range f {
-		blanks = append(blanks, asJSON(field.server.Name)+": ?")
+		blanks = append(blanks, string(rawjson.Of(field.server.Name))+": ?")
 		for _, word := range field.words() {
-			words = sets.Union(words, []string{asJSON(word)})
+			words = sets.Union(words, []string{string(rawjson.Of(word))})
 		}
 	}
 	last := len(words) - 1

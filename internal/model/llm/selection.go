@@ -10,6 +10,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"example.com/deputy/internal/mcp/rawjson"
 	"example.com/deputy/internal/platform/bounded"
 	"example.com/deputy/orchestrator"
 )
@@ -38,7 +39,7 @@ func (c *Client) SelectTools(ctx context.Context, q orchestrator.ToolQuestion) (
 		names[i] = tool.Name
 	}
 	schema := json.RawMessage(`{"type":"object","properties":{"tools":{"type":"array","items":{"type":"string","enum":` +
-		asJSON(names) + `}}},"required":["tools"],"additionalProperties":false}`)
+		string(rawjson.Of(names)) + `}}},"required":["tools"],"additionalProperties":false}`)
 
 	picked, usage, err := ask(ctx, c, question[[]string]{
 		function: orchestrator.Tool{Name: selectFunction, Description: "Choose the tools that the request calls for.", InputSchema: schema},
